@@ -1,0 +1,1 @@
+"""Distribute pytket circuits over several QPUs with few Bell pairs."""

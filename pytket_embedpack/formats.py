@@ -1,0 +1,32 @@
+"""The header that every stored dictionary carries: what it is, and in which version."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from pytket_embedpack.errors import FormatError
+
+VERSION = 1
+
+
+def header(kind: str) -> dict[str, Any]:
+    """The first fields of a stored network, placement or result."""
+    return {"format": f"embedpack-{kind}", "version": VERSION}
+
+
+def check_header(data: object, kind: str) -> Mapping[str, Any]:
+    """Return `data` if it can be a `kind` that this release reads.
+
+    A hand-written dictionary may leave the header out; it is then read as version 1.
+    """
+    if not isinstance(data, Mapping):
+        raise FormatError(f"a {kind} must be a JSON object, not {type(data).__name__}")
+    wanted = header(kind)["format"]
+    if data.get("format", wanted) != wanted:
+        raise FormatError(f"this has the format {data['format']!r}; give one of {wanted!r}")
+    version = data.get("version", 1)
+    if type(version) is not int or not 1 <= version <= VERSION:
+        raise FormatError(
+            f"this {kind} has version {version!r}, and this release reads up to {VERSION}; "
+            "upgrade pytket-embedpack"
+        )
+    return data

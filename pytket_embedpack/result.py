@@ -1,0 +1,119 @@
+"""What a distribution returns."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from pytket import Bit, Circuit, Qubit
+from pytket.backends.backendresult import BackendResult
+
+from pytket_embedpack.errors import EmbedpackError, FormatError
+from pytket_embedpack.formats import check_header, header
+from pytket_embedpack.network import Network
+
+
+class Change(NamedTuple):
+    """A figure of the input, and the same figure of the distributed circuit."""
+
+    before: int
+    after: int
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Result:
+    """A distributed circuit, and what it costs.
+
+    Attributes:
+        circuit: the distributed circuit.
+        ebits: the Bell pairs that it uses.
+        link_qubits: the link qubits that each QPU uses, its port aside.
+        placement: the working qubits of each QPU.
+        network: the network that it runs on.
+        bits: the input's own bits, without the message bits.
+        nonlocal_gates: the input's control-phase gates that span QPUs, before any cancel.
+        method: the method that won; several are joined by "+" if each won a stretch.
+        proven_optimal: whether it is proven that no packing of the circuit takes fewer ebits.
+        two_qubit_gates: the input's control-phase gates, and the output's local two-qubit gates.
+        depth: the longest chain of two-qubit gates along the qubits, Bell pairs included.
+        tolerance: the angle tolerance that was used, in radians.
+    """
+
+    circuit: Circuit
+    ebits: int
+    link_qubits: dict[str, int]
+    placement: dict[str, list[Qubit]]
+    network: Network
+    bits: list[Bit]
+    nonlocal_gates: int
+    method: str
+    proven_optimal: bool
+    two_qubit_gates: Change
+    depth: Change
+    tolerance: float
+
+    def counts(self, outcome: BackendResult) -> Counter[tuple[int, ...]]:
+        """The counts of a backend's `outcome` over `bits`, as the input would have given them."""
+        if not self.bits:
+            return Counter({(): sum(map(int, outcome.get_counts().values()))})
+        counts = outcome.get_counts(cbits=self.bits)
+        return Counter({tuple(map(int, key)): int(count) for key, count in counts.items()})
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON form."""
+        return {
+            **header("result"),
+            "ebits": self.ebits,
+            "link_qubits": dict(self.link_qubits),
+            "nonlocal_gates": self.nonlocal_gates,
+            "method": self.method,
+            "proven_optimal": self.proven_optimal,
+            "two_qubit_gates": self.two_qubit_gates._asdict(),
+            "depth": self.depth._asdict(),
+            "tolerance": self.tolerance,
+            "placement": {
+                name: [qubit.to_list() for qubit in qubits]
+                for name, qubits in self.placement.items()
+            },
+            "network": self.network.to_dict(),
+            "bits": [bit.to_list() for bit in self.bits],
+            "circuit": self.circuit.to_dict(),
+        }
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> "Result":
+        """Read the JSON form. `verify` tells whether its figures are true."""
+        data = check_header(data, "result")
+        try:
+            return cls(
+                circuit=Circuit.from_dict(data["circuit"]),
+                ebits=int(data["ebits"]),
+                link_qubits={name: int(count) for name, count in data["link_qubits"].items()},
+                placement={
+                    name: [Qubit.from_list(qubit) for qubit in qubits]
+                    for name, qubits in data["placement"].items()
+                },
+                network=Network.from_dict(data["network"]),
+                bits=[Bit.from_list(bit) for bit in data["bits"]],
+                nonlocal_gates=int(data["nonlocal_gates"]),
+                method=str(data["method"]),
+                proven_optimal=bool(data["proven_optimal"]),
+                two_qubit_gates=Change(**data["two_qubit_gates"]),
+                depth=Change(**data["depth"]),
+                tolerance=float(data["tolerance"]),
+            )
+        except EmbedpackError:
+            raise
+        except KeyError as error:
+            raise FormatError(f"the result lacks the field {error}; write it again") from error
+        except (AttributeError, IndexError, RuntimeError, TypeError, ValueError) as error:
+            raise FormatError(f"the result is damaged ({error}); write it again") from error
+
+    def __repr__(self) -> str:
+        return (
+            f"Result(ebits={self.ebits}, link_qubits={self.link_qubits}, "
+            f"nonlocal_gates={self.nonlocal_gates}, method={self.method!r}, "
+            f"proven_optimal={self.proven_optimal}, "
+            f"two_qubit_gates={self.two_qubit_gates.before}->{self.two_qubit_gates.after}, "
+            f"depth={self.depth.before}->{self.depth.after})"
+        )
