@@ -1,0 +1,1 @@
+"""Benchmarks of pytket-embedpack. Run `python -m benchmarks --help` in a checkout."""
