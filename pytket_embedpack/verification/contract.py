@@ -1,0 +1,126 @@
+"""The structural half of the output contract, and the counts that a result claims."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+from pytket import Circuit, Qubit
+
+from pytket_embedpack.errors import VerificationError
+from pytket_embedpack.result import Result
+from pytket_embedpack.verification.steps import Kind, Step
+
+
+def locate_qubits(circuit: Circuit, result: Result) -> dict[Qubit, str]:
+    """The QPU of each qubit of the distributed circuit: the input's qubits first, in order."""
+    working, present = circuit.qubits, result.circuit.qubits
+    home = _homes(working, result)
+    if missing := set(working).difference(present):
+        raise VerificationError(f"the working qubit {min(missing)} is missing from the output")
+    registers = {f"link_{qpu}": qpu for qpu in result.network.capacities}
+    where = {qubit: home[qubit] for qubit in working}
+    for qubit in present:
+        if qubit in home:
+            continue
+        if qubit.reg_name not in registers:
+            raise VerificationError(
+                f"{qubit} is neither a qubit of the input nor in the link register of a QPU"
+            )
+        where[qubit] = registers[qubit.reg_name]
+    for verb, theirs, ours in (
+        ("creates", circuit.created_qubits, result.circuit.created_qubits),
+        ("discards", circuit.discarded_qubits, result.circuit.discarded_qubits),
+    ):
+        if extra := set(ours).intersection(home).difference(theirs):
+            raise VerificationError(f"the output {verb} {min(extra)}, and the input does not")
+    return where
+
+
+def _homes(working: list[Qubit], result: Result) -> dict[Qubit, str]:
+    capacities = result.network.capacities
+    home: dict[Qubit, str] = {}
+    for qpu, qubits in result.placement.items():
+        if qpu not in capacities:
+            raise VerificationError(f"the placement names QPU {qpu!r}, which the network lacks")
+        if len(qubits) > capacities[qpu]:
+            raise VerificationError(
+                f"QPU {qpu!r} holds {len(qubits)} working qubits, "
+                f"and its capacity is {capacities[qpu]}"
+            )
+        for qubit in qubits:
+            if qubit in home:
+                raise VerificationError(f"the placement holds {qubit} twice")
+            home[qubit] = qpu
+    if unplaced := set(working).difference(home):
+        raise VerificationError(f"the placement leaves out {min(unplaced)}")
+    if unknown := set(home).difference(working):
+        raise VerificationError(f"the placement holds {min(unknown)}, which the input lacks")
+    return home
+
+
+def check_bits(circuit: Circuit, result: Result) -> None:
+    """The user's bits are kept, and every other bit is a message register of one bit."""
+    own, present = set(circuit.bits), set(result.circuit.bits)
+    if missing := own - present:
+        raise VerificationError(f"the input's bit {min(missing)} is missing from the output")
+    if list(result.bits) != circuit.bits:
+        raise VerificationError("result.bits is not the list of the input's bits")
+    capacities = result.network.capacities
+    for bit in sorted(present - own):
+        name = re.fullmatch(r"msg_(\w+)_\d+", bit.reg_name)
+        if name is None or name[1] not in capacities:
+            raise VerificationError(
+                f"{bit} is neither a bit of the input nor a message bit msg_<qpu>_<i>"
+            )
+        if bit.index != [0]:
+            raise VerificationError(f"the message register {bit.reg_name} is not one bit wide")
+
+
+def check_link_qubits(link_homes: Sequence[str], result: Result) -> None:
+    """Each QPU has the link qubits that the result claims, and at most a port besides."""
+    wires, limits = Counter(link_homes), result.network.link_qubits
+    for qpu in {**wires, **result.link_qubits}:
+        claimed = result.link_qubits.get(qpu, 0)
+        if claimed < 0 or wires[qpu] not in (claimed, claimed + 1):
+            raise VerificationError(
+                f"the result claims {claimed} link qubits and a port on QPU {qpu!r}, "
+                f"and the register link_{qpu} has {wires[qpu]} qubits"
+            )
+        if claimed > limits.get(qpu, claimed):
+            raise VerificationError(
+                f"QPU {qpu!r} uses {claimed} link qubits, and the network gives it {limits[qpu]}"
+            )
+
+
+def check_bell_pairs(
+    steps: Sequence[Step], where: dict[Qubit, str], n_working: int, result: Result
+) -> None:
+    """Only Bell pairs along edges span QPUs, and there are `result.ebits` of them."""
+    names, qpus = list(where), list(where.values())
+    edges = set(map(frozenset, result.network.edges))
+    in_zero, in_plus = set(range(n_working, len(names))), set[int]()
+    ebits = 0
+    for step in steps:
+        wires, plain = step.qubits, not step.condition
+        if len(wires) > 1 and len(ends := frozenset(qpus[wire] for wire in wires)) > 1:
+            if not (plain and step.name == "CX" and wires[0] in in_plus and wires[1] in in_zero):
+                raise VerificationError(
+                    f"the non-local gate {step.name} on {[names[wire] for wire in wires]} spans "
+                    f"QPUs {sorted(ends)}, and is not a Bell pair on fresh link qubits"
+                )
+            if ends not in edges:
+                raise VerificationError(
+                    f"a Bell pair joins QPUs {sorted(ends)}, which share no edge of the network"
+                )
+            ebits += 1
+        prepares_plus = plain and step.name == "H" and wires[0] in in_zero
+        in_zero.difference_update(wires)
+        in_plus.difference_update(wires)
+        if prepares_plus:
+            in_plus.add(wires[0])
+        elif plain and step.kind is Kind.RESET and wires[0] >= n_working:
+            in_zero.add(wires[0])
+    if ebits != result.ebits:
+        raise VerificationError(
+            f"the result claims {result.ebits} ebits, and its circuit makes {ebits} Bell pairs"
+        )

@@ -1,0 +1,232 @@
+"""A circuit as a flat list of numeric steps on numbered wires.
+
+Boxes are opened here and not by `DecomposeBoxes`, which refuses a conditioned box with an
+implicit permutation.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from pytket import Bit, Circuit, OpType, Qubit
+from pytket.circuit import Conditional, Op, QControlBox
+from pytket.passes import DecomposeMultiQubitsCX
+
+from pytket_embedpack.errors import LimitError
+from pytket_embedpack.limits import MAX_GATES, MAX_NESTING
+from pytket_embedpack.verification.classical import CLASSICAL_TYPES, classical_function
+
+Matrix = NDArray[np.complex128]
+Condition = tuple[tuple[int, int], ...]  # (bit, value) pairs that must all hold
+
+MAX_MATRIX_QUBITS = 6  # a wider gate is decomposed, since its matrix grows as 4^n
+_NO_MATRIX: Matrix = np.zeros((0, 0), complex)
+_SWAP = Op.create(OpType.SWAP)
+_WITHOUT_EFFECT = {OpType.Barrier, OpType.Phase, OpType.noop}
+_NON_UNITARY = {OpType.Measure, OpType.Reset, OpType.Collapse}
+
+
+class Kind(Enum):
+    """What a step does."""
+
+    GATE = auto()
+    MEASURE = auto()
+    RESET = auto()
+    COLLAPSE = auto()
+    CLASSICAL = auto()
+    OPAQUE = auto()  # its wires are known, and its action is not
+
+
+class Step(NamedTuple):
+    """One operation. `function` maps the old values of `bits` to their new ones."""
+
+    kind: Kind
+    name: str
+    qubits: tuple[int, ...]
+    bits: tuple[int, ...] = ()
+    condition: Condition = ()
+    matrix: Matrix = _NO_MATRIX
+    function: Callable[[list[int]], list[int]] = list
+
+
+@dataclass
+class Program:
+    """The steps of a circuit.
+
+    Attributes:
+        rounding: how far, in operator norm, rounding its angles within the tolerance can move it.
+    """
+
+    steps: list[Step] = field(default_factory=list)
+    rounding: float = 0.0
+
+
+class Reader:
+    """Reads circuits onto one numbering of wires, with one value for each symbol."""
+
+    def __init__(
+        self, qubits: Iterable[Qubit], bits: Iterable[Bit], *, tolerance: float, seed: int = 0
+    ) -> None:
+        self._qubits = {qubit: wire for wire, qubit in enumerate(qubits)}
+        self._bits = {bit: wire for wire, bit in enumerate(bits)}
+        self._tolerance = tolerance
+        self._seed = seed
+        self._gates: dict[tuple[object, ...], tuple[Matrix, float]] = {}
+        self._program = Program()
+
+    def read(self, circuit: Circuit) -> Program:
+        """The steps of `circuit`, with its implicit permutation as swaps."""
+        self._program = Program()
+        qubits = [self._qubits[qubit] for qubit in circuit.qubits]
+        self._circuit(circuit, qubits, [self._bits[bit] for bit in circuit.bits], (), 0)
+        return self._program
+
+    def _circuit(
+        self,
+        circuit: Circuit,
+        qubits: Sequence[int],
+        bits: Sequence[int],
+        condition: Condition,
+        depth: int,
+    ) -> None:
+        # The compiler adds its own boxes around the user's gates, hence the margin.
+        if depth > MAX_NESTING + 10:
+            raise LimitError(f"boxes nest deeper than {MAX_NESTING}; flatten the circuit")
+        if len(self._program.steps) > MAX_GATES:
+            raise LimitError(f"the circuit has over {MAX_GATES} gates; split it")
+        qubit_wire = dict(zip(circuit.qubits, qubits, strict=True))
+        bit_wire = dict(zip(circuit.bits, bits, strict=False))
+        for command in circuit.get_commands():
+            args = command.args
+            on_qubits = tuple([qubit_wire[arg] for arg in args if isinstance(arg, Qubit)])
+            on_bits = tuple([bit_wire[arg] for arg in args if isinstance(arg, Bit)])
+            self._op(command.op, on_qubits, on_bits, condition, depth)
+        if circuit.has_implicit_wireswaps:
+            moves = circuit.implicit_qubit_permutation()
+            bound_for = {qubit_wire[start]: qubit_wire[end] for start, end in moves.items()}
+            for wire in qubits:
+                while (other := bound_for[wire]) != wire:
+                    self._op(_SWAP, (wire, other), (), condition, depth)
+                    bound_for[wire], bound_for[other] = bound_for[other], other
+
+    def _op(
+        self,
+        op: Op,
+        qubits: tuple[int, ...],
+        bits: tuple[int, ...],
+        condition: Condition,
+        depth: int,
+    ) -> None:
+        while isinstance(op, Conditional):
+            condition += tuple((bits[i], op.value >> i & 1) for i in range(op.width))
+            bits, op = bits[op.width :], op.op
+        op_type, steps = op.type, self._program.steps
+        if op_type in _WITHOUT_EFFECT:
+            return
+        name = op_type.name
+        if op_type in _NON_UNITARY:
+            steps.append(Step(Kind[name.upper()], name, qubits, bits, condition))
+        elif op_type in CLASSICAL_TYPES:
+            function = classical_function(op, len(bits))
+            steps.append(Step(Kind.CLASSICAL, name, (), bits, condition, function=function))
+        elif op.is_gate() and len(qubits) <= MAX_MATRIX_QUBITS:
+            if qubits:
+                steps.append(self._gate(op, qubits, condition))
+        elif (inside := _contents(op, len(qubits))) is None:
+            steps.append(Step(Kind.OPAQUE, name, qubits, bits, condition))
+        else:
+            if isinstance(op, QControlBox):
+                self._add_rounding(op.get_op(), depth)
+            self._circuit(inside, qubits, bits, self._latched(condition, bits), depth + 1)
+
+    def _gate(self, op: Op, qubits: tuple[int, ...], condition: Condition) -> Step:
+        op_type, params = op.type, op.params
+        key = (op_type, len(qubits), *params)
+        if key not in self._gates:
+            angles = [self._value(param) for param in params]
+            if not all(map(math.isfinite, angles)):
+                name = f"{op}, whose angle has no real value"
+                return Step(Kind.OPAQUE, name, qubits, (), condition)
+            if angles != params:
+                bound = Circuit(len(qubits)).add_gate(op_type, angles, range(len(qubits)))
+                op = bound.get_commands()[0].op
+            rounding = len(qubits) * sum(map(self._rounding, angles))
+            self._gates[key] = np.ascontiguousarray(op.get_unitary()), rounding
+        matrix, rounding = self._gates[key]
+        self._program.rounding += rounding
+        return Step(Kind.GATE, op_type.name, qubits, (), condition, matrix)
+
+    def _value(self, param: Any) -> float:
+        if isinstance(param, float):
+            return param
+        # A value depends on the symbol's name alone, so both circuits get the same one. Values
+        # lie inside (0, 1), where roots, logarithms and inverse sines are real.
+        values = {
+            symbol: np.random.default_rng([self._seed, *str(symbol).encode()]).uniform(0.05, 0.95)
+            for symbol in param.free_symbols
+        }
+        try:
+            return float(param.xreplace(values))
+        except (TypeError, ZeroDivisionError):
+            return math.nan
+
+    def _rounding(self, half_turns: float) -> float:
+        nearest = round(4 * half_turns)
+        radians = math.pi * abs(half_turns - nearest / 4)
+        return radians if nearest and radians <= self._tolerance * (1 + 1e-6) else 0.0
+
+    def _add_rounding(self, controlled: Op, depth: int) -> None:
+        """Count the angles under a control, which its decomposition halves out of sight."""
+        outer, self._program = self._program, Program()
+        self._op(controlled, tuple(range(controlled.n_qubits)), (), (), depth + 1)
+        outer.rounding += self._program.rounding
+        self._program = outer
+
+    def _latched(self, condition: Condition, written: tuple[int, ...]) -> Condition:
+        """A box's condition is read once, even if the box then overwrites those bits."""
+        if not any(bit in written for bit, _ in condition):
+            return condition
+        tested, values = zip(*condition, strict=True)
+        latch = -1 - len(self._program.steps)
+
+        def evaluate(old: list[int]) -> list[int]:
+            return [*old[:-1], int(tuple(old[:-1]) == values)]
+
+        step = Step(Kind.CLASSICAL, "condition", (), (*tested, latch), function=evaluate)
+        self._program.steps.append(step)
+        return ((latch, 1),)
+
+
+def _contents(op: Op, width: int) -> Circuit | None:
+    """The circuit that a box or a wide gate stands for, if pytket has one."""
+    if op.is_gate():
+        circuit = Circuit(width).add_gate(op, range(width))
+        DecomposeMultiQubitsCX().apply(circuit)
+        return circuit
+    try:
+        inside: Circuit = op.get_circuit()  # type: ignore[attr-defined]
+    except (AttributeError, RuntimeError):
+        return None
+    return inside
+
+
+def fuse(steps: Iterable[Step]) -> list[Step]:
+    """`steps` with each run of unconditioned one-qubit gates as one gate."""
+    fused: list[Step] = []
+    open_run: dict[int, int] = {}
+    for step in steps:
+        if step.kind is Kind.GATE and len(step.qubits) == 1 and not step.condition:
+            at = open_run.setdefault(step.qubits[0], len(fused))
+            if at < len(fused):
+                matrix = step.matrix @ fused[at].matrix
+                fused[at] = Step(Kind.GATE, "TK1", step.qubits, matrix=matrix)
+                continue
+        else:
+            for wire in step.qubits:
+                open_run.pop(wire, None)
+        fused.append(step)
+    return fused
