@@ -1,0 +1,25 @@
+"""Reading and writing the command line's files: circuits, placements, networks and results."""
+
+from pytket_embedpack.files.recovery import recover_result
+from pytket_embedpack.files.stored import (
+    CIRCUIT_SUFFIXES,
+    circuit_bytes,
+    read_circuit,
+    read_circuit_or_result,
+    read_network,
+    read_placement,
+    result_bytes,
+)
+from pytket_embedpack.files.text import write_whole
+
+__all__ = [
+    "CIRCUIT_SUFFIXES",
+    "circuit_bytes",
+    "read_circuit",
+    "read_circuit_or_result",
+    "read_network",
+    "read_placement",
+    "recover_result",
+    "result_bytes",
+    "write_whole",
+]

@@ -1,0 +1,99 @@
+"""What `verify` needs of a result, recovered from a distributed circuit alone."""
+
+from collections.abc import Mapping
+
+import networkx as nx
+from pytket import Circuit, OpType, Qubit
+from pytket.circuit import Conditional
+from pytket.passes import DecomposeBoxes
+
+from pytket_embedpack.files.names import link_registers, qasm_names
+from pytket_embedpack.network import Network
+from pytket_embedpack.result import Change, Result
+
+
+def recover_result(
+    original: Circuit,
+    distributed: Circuit,
+    *,
+    placement: Mapping[str, list[Qubit]] | None,
+    network: Network | None,
+    tolerance: float,
+) -> Result:
+    """A result that claims what `distributed` shows; the figures that it cannot show are 0.
+
+    Without `placement`, each qubit is on the QPU whose link qubits its gates lead to, and
+    the capacities of `network` are not held against it.
+    """
+    distributed = _with_names_of(original, distributed)
+    links = link_registers(distributed)
+    joined, ebits = _connections(distributed, links)
+    if placement is None:
+        qpus = list(network.capacities if network else links) or ["0"]
+        placement = _nearest_qpus(original.qubits, joined, links, qpus)
+        if network is not None:
+            sizes = {qpu: len(placement[qpu]) for qpu in qpus}
+            network = Network(sizes, network.edges, link_qubits=network.link_qubits)
+    return Result(
+        circuit=distributed,
+        ebits=ebits,
+        link_qubits={qpu: len(wires) - 1 for qpu, wires in links.items()},
+        placement=dict(placement),
+        network=network or Network({qpu: len(qubits) for qpu, qubits in placement.items()}),
+        bits=original.bits,
+        nonlocal_gates=0,
+        method="",
+        proven_optimal=False,
+        two_qubit_gates=Change(0, 0),
+        depth=Change(0, 0),
+        tolerance=tolerance,
+    )
+
+
+def _with_names_of(original: Circuit, distributed: Circuit) -> Circuit:
+    """Undo the renaming that writing OpenQASM 2 may have needed."""
+    stand_ins = qasm_names([*original.qubits, *original.bits])
+    if not stand_ins or not {*stand_ins.values()} <= {*distributed.qubits, *distributed.bits}:
+        return distributed
+    if {*stand_ins} & {*distributed.qubits, *distributed.bits}:
+        return distributed
+    renamed = distributed.copy()
+    renamed.rename_units({new: old for old, new in stand_ins.items()})
+    return renamed
+
+
+def _connections(circuit: Circuit, links: Mapping[str, list[Qubit]]) -> tuple[nx.Graph, int]:
+    """Which qubits share a gate, and how many gates join the link qubits of two QPUs."""
+    owner = {qubit: qpu for qpu, qubits in links.items() for qubit in qubits}
+    flat = circuit.copy()
+    DecomposeBoxes().apply(flat)
+    joined, ebits = nx.Graph(), 0
+    joined.add_nodes_from(circuit.qubits)
+    for command in flat.get_commands():
+        op, qubits = command.op, command.qubits
+        while isinstance(op, Conditional):
+            op = op.op
+        if len(qubits) < 2 or op.type == OpType.Barrier:
+            continue
+        if len({owner[qubit] for qubit in qubits if qubit in owner}) > 1:
+            ebits += 1
+        else:
+            nx.add_path(joined, qubits)
+    return joined, ebits
+
+
+def _nearest_qpus(
+    qubits: list[Qubit], joined: nx.Graph, links: Mapping[str, list[Qubit]], qpus: list[str]
+) -> dict[str, list[Qubit]]:
+    # A qubit that leads to two QPUs gets the nearer one, and `verify` names the gate at fault.
+    home = {qubit: qpu for qpu in qpus for qubit in links.get(qpu, [])}
+    frontier = list(home)
+    for qubit in frontier:
+        for other in joined[qubit]:
+            if other not in home:
+                home[other] = home[qubit]
+                frontier.append(other)
+    placement: dict[str, list[Qubit]] = {qpu: [] for qpu in qpus}
+    for qubit in qubits:
+        placement[home.get(qubit, qpus[0])].append(qubit)
+    return placement

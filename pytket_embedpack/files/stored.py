@@ -1,0 +1,95 @@
+"""Whole files: told apart by their content when read, and by their extension when written."""
+
+import json
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pytket import Circuit, Qubit
+
+from pytket_embedpack.errors import EmbedpackError, FormatError, MissingExtraError
+from pytket_embedpack.files.circuit_json import check_circuit_json, circuit_from_json
+from pytket_embedpack.files.placements import placement_from_json
+from pytket_embedpack.files.qasm_reader import read_qasm
+from pytket_embedpack.files.qasm_writer import write_qasm
+from pytket_embedpack.files.text import (
+    MAX_CIRCUIT_BYTES,
+    MAX_SETTINGS_BYTES,
+    parse_json,
+    read_text,
+)
+from pytket_embedpack.files.tokens import Tokens
+from pytket_embedpack.formats import check_header
+from pytket_embedpack.network import Network
+from pytket_embedpack.result import Result
+
+T = TypeVar("T")
+
+CIRCUIT_SUFFIXES = (".qasm", ".json")
+# OpenQASM 3 may leave its version out.
+_QASM3_STATEMENT = re.compile(r"""^[ \t]*(include\s*["']stdgates\.inc|qubit\s*\[)""", re.MULTILINE)
+
+
+def read_circuit_or_result(path: Path) -> Circuit | Result:
+    """Read OpenQASM 2 or 3, pytket JSON, or a stored result."""
+    return _read(path, MAX_CIRCUIT_BYTES, _circuit_or_result)
+
+
+def read_circuit(path: Path) -> Circuit:
+    """Read OpenQASM 2 or 3, or pytket JSON."""
+    content = read_circuit_or_result(path)
+    if isinstance(content, Result):
+        raise FormatError(f"{path}: this is a stored result; give the original circuit")
+    return content
+
+
+def read_placement(path: Path) -> dict[str, list[Qubit | int]]:
+    """Read a whole or partial placement."""
+    return _read(path, MAX_SETTINGS_BYTES, lambda text: placement_from_json(parse_json(text)))
+
+
+def read_network(path: Path) -> Network:
+    """Read our network JSON, or pytket-dqc's."""
+    return _read(path, MAX_SETTINGS_BYTES, lambda text: Network.from_dict(parse_json(text)))
+
+
+def circuit_bytes(circuit: Circuit, suffix: str) -> bytes:
+    """The file for `circuit`, in the format of one of `CIRCUIT_SUFFIXES`."""
+    if suffix.lower() == ".qasm":
+        return write_qasm(circuit).encode()
+    return _json_bytes(circuit.to_dict())
+
+
+def result_bytes(result: Result) -> bytes:
+    """The file for `result`."""
+    return _json_bytes(result.to_dict())
+
+
+def _json_bytes(data: dict[str, Any]) -> bytes:
+    return (json.dumps(data, separators=(",", ":")) + "\n").encode()
+
+
+def _read(path: Path, max_bytes: int, parse: Callable[[str], T]) -> T:
+    try:
+        return parse(read_text(path, max_bytes=max_bytes))
+    except EmbedpackError as error:
+        raise type(error)(f"{path}: {error}") from error
+
+
+def _circuit_or_result(text: str) -> Circuit | Result:
+    tokens = Tokens(text)
+    if tokens.text in ("{", "["):
+        data = parse_json(text)
+        if isinstance(data, dict) and ("format" in data or "circuit" in data):
+            check_circuit_json(check_header(data, "result").get("circuit"))
+            return Result.from_dict(data)
+        return circuit_from_json(data)
+    version = tokens.peek() if tokens.text == "OPENQASM" else None
+    if not (version.startswith("3") if version else _QASM3_STATEMENT.search(text)):
+        return read_qasm(text)
+    try:
+        from pytket_embedpack.files.qasm3_reader import read_qasm3
+    except ImportError as error:
+        raise MissingExtraError.naming("qasm3", "Reading OpenQASM 3") from error
+    return read_qasm3(text)
