@@ -1,12 +1,13 @@
 """Recognise a Clifford gate by its matrix, whatever its name."""
 
+from collections.abc import Iterable
 from functools import cache
 from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
-from pytket_embedpack.verification.steps import Matrix
+from pytket_embedpack.verification.steps import Kind, Matrix, Step
 
 PAULIS: dict[str, Matrix] = {
     "I": np.eye(2, dtype=complex),
@@ -52,3 +53,16 @@ def nearest_clifford(matrix: Matrix) -> Clifford | None:
         row[best] = 0
     error = float(np.linalg.norm(weights, axis=1).max())
     return Clifford(tuple(images), error) if error < 0.1 else None
+
+
+def as_cliffords(steps: Iterable[Step], allowed: float) -> dict[bytes, Clifford] | None:
+    """Each gate as a Clifford, by its matrix's bytes, if all together miss by at most `allowed`."""
+    found: dict[bytes, Clifford] = {}
+    for step in steps:
+        if step.kind is Kind.GATE:
+            key = step.matrix.tobytes()
+            clifford = found.get(key) or nearest_clifford(step.matrix)
+            if clifford is None or (allowed := allowed - clifford.error) < 0:
+                return None
+            found[key] = clifford
+    return found

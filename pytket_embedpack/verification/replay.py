@@ -38,16 +38,21 @@ class Pair:
     """The two programs. The user's qubits and bits have the lowest numbers.
 
     Attributes:
+        inputs: the wires that may start in any state.
         kept: the wires whose final state counts.
+        whole: whether no qubit is created or discarded.
         allowed: the deviation that the tolerance and floating point explain.
     """
 
     original: list[Step]
     distributed: list[Step]
+    width: int
     n_working: int
     n_own_bits: int
     bits: list[Bit]
+    inputs: list[int]
     kept: list[int]
+    whole: bool
     allowed: float
 
 
@@ -200,7 +205,7 @@ def _difference(pair: Pair, wanted: _Branch, got: _Branch) -> str | None:
         return f"outcomes of its measurements and resets are {ratio:.8g} times as likely"
     distance = wanted.machine.distance(got.machine, pair.kept)
     if distance == math.inf:
-        return "it leaves the working qubits in another stabilizer state"
+        return "it applies another operation to the working qubits"
     if not distance <= allowed:
         return (
             f"the state of the working qubits is off by {distance:.2g}, "

@@ -1,13 +1,13 @@
 """Clifford circuits of any width, on Stim. Import this module only where Stim is installed."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 
 import stim
 
-from pytket_embedpack.verification.cliffords import nearest_clifford
-from pytket_embedpack.verification.steps import Kind, Matrix, Step
+from pytket_embedpack.verification.cliffords import Clifford
+from pytket_embedpack.verification.steps import Matrix
 
 
 @lru_cache(maxsize=4096)
@@ -18,28 +18,11 @@ def tableau_of(images: tuple[str, ...]) -> stim.Tableau:
     return stim.Tableau.from_conjugated_generators(xs=strings[:half], zs=strings[half:])
 
 
-def tableaus(steps: Iterable[Step], allowed: float) -> dict[bytes, stim.Tableau] | None:
-    """Each gate's tableau, by its matrix, if all gates together are within `allowed` of them."""
-    found: dict[bytes, stim.Tableau] = {}
-    errors: dict[bytes, float] = {}
-    for step in steps:
-        if step.kind is Kind.GATE:
-            key = step.matrix.tobytes()
-            if key not in found:
-                if (clifford := nearest_clifford(step.matrix)) is None:
-                    return None
-                found[key], errors[key] = tableau_of(clifford.images), clifford.error
-            allowed -= errors[key]
-            if allowed < 0:
-                return None
-    return found
-
-
 class Stabilizer:
     """Each of `inputs` starts in a Bell pair with a reference, so one run covers every input."""
 
-    def __init__(self, inputs: Sequence[int], width: int, gates: dict[bytes, stim.Tableau]) -> None:
-        self._gates = gates
+    def __init__(self, inputs: Sequence[int], width: int, gates: dict[bytes, Clifford]) -> None:
+        self._gates = {key: tableau_of(gate.images) for key, gate in gates.items()}
         self._references = range(width, width + len(inputs))
         self._simulator = stim.TableauSimulator()
         self._simulator.set_num_qubits(self._references.stop)

@@ -50,6 +50,7 @@ class Step(NamedTuple):
     bits: tuple[int, ...] = ()
     condition: Condition = ()
     matrix: Matrix = _NO_MATRIX
+    angles: tuple[float, ...] = ()
     function: Callable[[list[int]], list[int]] = list
 
 
@@ -75,7 +76,7 @@ class Reader:
         self._bits = {bit: wire for wire, bit in enumerate(bits)}
         self._tolerance = tolerance
         self._seed = seed
-        self._gates: dict[tuple[object, ...], tuple[Matrix, float]] = {}
+        self._gates: dict[tuple[object, ...], tuple[Matrix, tuple[float, ...], float]] = {}
         self._program = Program()
 
     def read(self, circuit: Circuit) -> Program:
@@ -147,18 +148,17 @@ class Reader:
         op_type, params = op.type, op.params
         key = (op_type, len(qubits), *params)
         if key not in self._gates:
-            angles = [self._value(param) for param in params]
+            angles = tuple(map(self._value, params))
             if not all(map(math.isfinite, angles)):
                 name = f"{op}, whose angle has no real value"
                 return Step(Kind.OPAQUE, name, qubits, (), condition)
-            if angles != params:
-                bound = Circuit(len(qubits)).add_gate(op_type, angles, range(len(qubits)))
-                op = bound.get_commands()[0].op
+            if list(angles) != params:
+                op = _alone(op_type, angles, len(qubits)).get_commands()[0].op
             rounding = len(qubits) * sum(map(self._rounding, angles))
-            self._gates[key] = np.ascontiguousarray(op.get_unitary()), rounding
-        matrix, rounding = self._gates[key]
+            self._gates[key] = np.ascontiguousarray(op.get_unitary()), angles, rounding
+        matrix, angles, rounding = self._gates[key]
         self._program.rounding += rounding
-        return Step(Kind.GATE, op_type.name, qubits, (), condition, matrix)
+        return Step(Kind.GATE, op_type.name, qubits, (), condition, matrix, angles)
 
     def _value(self, param: Any) -> float:
         if isinstance(param, float):
@@ -201,6 +201,17 @@ class Reader:
         return ((latch, 1),)
 
 
+def _alone(op_type: OpType, angles: Sequence[float], width: int) -> Circuit:
+    return Circuit(width).add_gate(op_type, angles, range(width))
+
+
+def elementary(gate: Step) -> list[Step]:
+    """A gate as CX and one-qubit gates, on the wires 0, 1, ..."""
+    circuit = _alone(OpType.from_name(gate.name), gate.angles, len(gate.qubits))
+    DecomposeMultiQubitsCX().apply(circuit)
+    return Reader(circuit.qubits, [], tolerance=0).read(circuit).steps
+
+
 def _contents(op: Op, width: int) -> Circuit | None:
     """The circuit that a box or a wide gate stands for, if pytket has one."""
     if op.is_gate():
@@ -212,6 +223,11 @@ def _contents(op: Op, width: int) -> Circuit | None:
     except (AttributeError, RuntimeError):
         return None
     return inside
+
+
+def noise(n_steps: int) -> float:
+    """What floating point, and pytket's own rounding at 1e-11, may add to a distance."""
+    return 1e-7 + 1e-11 * n_steps
 
 
 def fuse(steps: Iterable[Step]) -> list[Step]:

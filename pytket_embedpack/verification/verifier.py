@@ -2,27 +2,21 @@
 
 import math
 from dataclasses import dataclass
-from importlib.util import find_spec
 
 from pytket import Circuit
 
-from pytket_embedpack.errors import NotVerifiedError, OptionError, VerificationError
+from pytket_embedpack.errors import OptionError, VerificationError
 from pytket_embedpack.network import is_count
 from pytket_embedpack.result import Result
-from pytket_embedpack.verification import contract, statevector
-from pytket_embedpack.verification.replay import ROUND, Pair, compare
-from pytket_embedpack.verification.steps import Kind, Reader, fuse
-
-MAX_LIVE_QUBITS = 24
-MAX_WORK = 10**10  # amplitude updates over all samples
-
-# What floating point may add to the distance between two states: once, and for each step.
-_NOISE = 1e-7
-_NOISE_PER_STEP = 1e-11
+from pytket_embedpack.verification import contract
+from pytket_embedpack.verification.equivalence import check_equivalence, unchecked
+from pytket_embedpack.verification.replay import ROUND, Pair
+from pytket_embedpack.verification.steps import Kind, Reader, fuse, noise
 
 _HOW = {
     "statevector": "state vectors from random entangled inputs",
     "stabilizer": "stabilizer states that cover every input",
+    "rotations": "cancelling Pauli rotations, which covers every input",
 }
 
 
@@ -31,7 +25,7 @@ class Verification:
     """How a distributed circuit was found to be right.
 
     Attributes:
-        method: "statevector" or "stabilizer".
+        method: "statevector", "stabilizer" or "rotations".
         samples: the branches of measurement outcomes that were compared.
         ebits: the Bell pairs counted in the circuit.
     """
@@ -78,21 +72,23 @@ def verify(
     steps = [*original.steps, *distributed]
     for step in steps:
         if step.kind is Kind.OPAQUE:
-            raise _unchecked(f"it cannot simulate {step.name}; verify the circuit without it")
+            raise unchecked(f"it cannot simulate {step.name}; verify the circuit without it")
     busy = sorted({wire for step in steps for wire in step.qubits if wire < n_working})
     names = list(where)
     created, discarded = set(circuit.created_qubits), set(circuit.discarded_qubits)
     pair = Pair(
         original=fuse(original.steps),
         distributed=fuse(distributed),
+        width=len(where),
         n_working=n_working,
         n_own_bits=circuit.n_bits,
         bits=bits,
+        inputs=[wire for wire in busy if names[wire] not in created],
         kept=[wire for wire in busy if names[wire] not in discarded],
-        allowed=_NOISE + _NOISE_PER_STEP * len(steps) + original.rounding,
+        whole=not created and not discarded,
+        allowed=noise(len(steps)) + original.rounding,
     )
-    inputs = [wire for wire in busy if names[wire] not in created]
-    method, taken = _equivalence(pair, inputs, len(where), int(samples), int(seed))
+    method, taken = check_equivalence(pair, samples=int(samples), seed=int(seed))
     return Verification(method, taken, result.ebits)
 
 
@@ -108,42 +104,3 @@ def _check_arguments(circuit: Circuit, result: Result, seed: int, samples: int) 
         raise OptionError(f"samples is {samples!r}; give a whole number, 1 or more")
     if not 0 <= result.tolerance < math.inf:
         raise VerificationError(f"the result's tolerance is {result.tolerance}, which is no angle")
-
-
-def _equivalence(
-    pair: Pair, inputs: list[int], width: int, samples: int, seed: int
-) -> tuple[str, int]:
-    has_stim = find_spec("stim") is not None
-    if has_stim:
-        from pytket_embedpack.verification.stabilizer import Stabilizer, tableaus
-
-        gates = tableaus([*pair.original, *pair.distributed], 2 * pair.allowed)
-        if gates is not None:
-            return "stabilizer", compare(
-                pair, lambda _: Stabilizer(inputs, width, gates), samples=samples, seed=seed
-            )
-    costs = [
-        statevector.cost(steps, inputs, {*inputs, *pair.kept})
-        for steps in (pair.original, pair.distributed)
-    ]
-    live, work = max(cost[0] for cost in costs), sum(cost[1] for cost in costs)
-    if live <= MAX_LIVE_QUBITS and samples * work <= MAX_WORK:
-        return "statevector", compare(
-            pair, lambda state: statevector.Statevector(inputs, state), samples=samples, seed=seed
-        )
-    remedy = "verify a smaller circuit of the same kind"
-    if live > MAX_LIVE_QUBITS:
-        reason = f"a state vector would hold {live} qubits, and the limit is {MAX_LIVE_QUBITS}"
-    else:
-        reason = f"{samples} runs of so many gates on {live} qubits would take too long"
-        if work <= MAX_WORK:
-            remedy = f"pass samples={MAX_WORK // work}"
-    if not has_stim:
-        remedy += ", or install the extra 'stim', which checks Clifford circuits of any width"
-    raise _unchecked(f"{reason}; {remedy}")
-
-
-def _unchecked(why: str) -> NotVerifiedError:
-    return NotVerifiedError(
-        f"the structure and the counts passed, but equivalence was not checked: {why}"
-    )

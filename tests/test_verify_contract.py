@@ -1,0 +1,106 @@
+"""`verify` names each breach of the output contract."""
+
+from dataclasses import replace
+
+import pytest
+from protocols import Protocol, by_hand
+from pytket import Bit, Circuit, Qubit
+from pytket.circuit import CircBox
+
+from pytket_embedpack.errors import OptionError, VerificationError
+from pytket_embedpack.network import Network
+from pytket_embedpack.verification import Verification, verify
+
+ORIGINAL = Circuit(2, 1).CRz(0.3, 0, 1)
+Q0, Q1, PORT, LINK = Qubit(0), Qubit(1), Qubit("link_a", 0), Qubit("link_b", 1)
+IF_SET = {"condition_bits": [Bit(0)], "condition_value": 1}
+
+
+def test_says_how_it_checked():
+    verification = verify(ORIGINAL, by_hand(ORIGINAL))
+    assert verification == Verification("statevector", 4, 1)
+    assert str(verification) == (
+        "verified: local but for 1 Bell pair, and equivalent on 4 samples of measurement "
+        "outcomes, by state vectors from random entangled inputs"
+    )
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"ebits": 0}, "claims 0 ebits, and its circuit makes 1"),
+        ({"ebits": 2}, "claims 2 ebits"),
+        ({"link_qubits": {"a": 0, "b": 0}}, "link_b has 2 qubits"),
+        ({"link_qubits": {"a": 2, "b": 1}}, "link_a has 1 qubits"),
+        ({"link_qubits": {}}, "link_b has 2 qubits"),
+        ({"network": Network({"a": 1, "b": 1}, link_qubits={"b": 0})}, "the network gives it 0"),
+        ({"network": Network({"a": 1, "b": 0})}, "capacity is 0"),
+        ({"network": Network({"a": 1, "c": 1})}, "QPU 'b', which the network lacks"),
+        ({"placement": {"a": [Q0], "b": []}}, r"leaves out q\[1\]"),
+        ({"placement": {"a": [Q0], "b": [Q0]}}, r"q\[0\] twice"),
+        ({"placement": {"a": [Q1], "b": [Q0]}}, "non-local gate CX"),
+        ({"circuit": Circuit(1, 1)}, r"working qubit q\[1\] is missing"),
+        ({"circuit": Circuit(2)}, r"bit c\[0\] is missing"),
+        ({"bits": []}, r"result\.bits"),
+        ({"tolerance": float("nan")}, "no angle"),
+    ],
+)
+def test_false_claims(changes, message):
+    with pytest.raises(VerificationError, match=message):
+        verify(ORIGINAL, replace(by_hand(ORIGINAL), **changes))
+
+
+def implicit_swap(circuit):
+    circuit.SWAP(Q0, Q1).replace_SWAPs()
+
+
+@pytest.mark.parametrize(
+    ("damage", "message"),
+    [
+        (lambda c: c.CZ(Q0, Q1).CZ(Q0, Q1), r"non-local gate CZ on \[q\[0\], q\[1\]\]"),
+        (lambda c: c.add_circbox(CircBox(Circuit(2).CZ(0, 1)), [Q0, Q1]), "non-local gate CZ"),
+        (implicit_swap, "non-local gate SWAP"),
+        (lambda c: c.CX(PORT, LINK), "not a Bell pair"),
+        (lambda c: c.H(PORT).CZ(PORT, LINK), "not a Bell pair"),
+        (lambda c: c.H(PORT).S(PORT).CX(PORT, LINK), "not a Bell pair"),
+        (lambda c: c.H(PORT).CX(Q1, LINK).CX(PORT, LINK), "not a Bell pair"),
+        (lambda c: c.H(PORT, **IF_SET).CX(PORT, LINK), "not a Bell pair"),
+        (lambda c: c.H(PORT).CX(PORT, LINK, **IF_SET), "not a Bell pair"),
+        (lambda c: c.X(LINK).Reset(LINK, **IF_SET).H(PORT).CX(PORT, LINK), "not a Bell pair"),
+        (lambda c: c.Reset(Q1).H(PORT).CX(PORT, Q1), "not a Bell pair"),
+        (lambda c: c.add_qubit(Qubit("spare", 0)), r"spare\[0\] is neither"),
+        (lambda c: c.add_qubit(Qubit("link_z", 0)), r"link_z\[0\] is neither"),
+        (lambda c: c.add_bit(Bit("flag", 0)), r"flag\[0\] is neither"),
+        (lambda c: c.add_bit(Bit("msg_a_0", 1)), "msg_a_0 is not one bit wide"),
+        (lambda c: c.qubit_discard(Q0), r"discards q\[0\]"),
+        (lambda c: c.qubit_create(Q0), r"creates q\[0\]"),
+    ],
+)
+def test_damaged_circuits(damage, message):
+    result = by_hand(ORIGINAL)
+    damage(result.circuit)
+    with pytest.raises(VerificationError, match=message):
+        verify(ORIGINAL, result)
+
+
+def test_bell_pairs_keep_to_edges():
+    circuit = Circuit(3).CH(0, 2)
+    placement = {"a": [0], "b": [1], "c": [2]}
+    direct = Protocol(circuit, placement, edges=[("a", "c"), ("b", "c")])
+    assert verify(circuit, direct.copy().result()).ebits == 1
+    line = Protocol(circuit, placement, edges=[("a", "b"), ("b", "c")])
+    with pytest.raises(VerificationError, match=r"\['a', 'c'\], which share no edge"):
+        verify(circuit, line.copy().result())
+
+
+@pytest.mark.parametrize(
+    "options", [{"samples": 0}, {"samples": 1.5}, {"seed": -1}, {"seed": None}]
+)
+def test_bad_options(options):
+    with pytest.raises(OptionError, match="give a whole number"):
+        verify(ORIGINAL, by_hand(ORIGINAL), **options)
+
+
+def test_a_circuit_is_no_result():
+    with pytest.raises(OptionError, match="the Result of distributing it"):
+        verify(ORIGINAL, by_hand(ORIGINAL).circuit)
