@@ -102,7 +102,7 @@ class Network:
         if unknown or "capacities" not in data:
             fault = f"the unknown field {min(unknown)!r}" if unknown else "no 'capacities'"
             raise FormatError(
-                f"the network has {fault}; give 'capacities', and 'edges' or 'link_qubits' as needed"
+                f"the network has {fault}; give 'capacities', 'edges' and 'link_qubits' if any"
             )
         return cls(data["capacities"], data.get("edges"), link_qubits=data.get("link_qubits"))
 

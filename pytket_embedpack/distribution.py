@@ -1,0 +1,108 @@
+"""The main entry points."""
+
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+from pytket import Circuit
+
+from pytket_embedpack.job import Job
+from pytket_embedpack.network import Network
+from pytket_embedpack.options import EBIT_COST, TOLERANCE, LinkQubits, Options, Progress
+from pytket_embedpack.placement import Placement
+from pytket_embedpack.planning import place_and_plan
+from pytket_embedpack.result import Result
+
+
+def distribute(
+    circuit: Circuit,
+    placement: Placement | None = None,
+    *,
+    network: Network | None = None,
+    pinned: Placement | None = None,
+    link_qubits: LinkQubits = None,
+    method: str = "auto",
+    seed: int = 0,
+    ebit_cost: float = EBIT_COST,
+    tolerance: float = TOLERANCE,
+    progress: Progress | None = None,
+) -> Result:
+    """Distribute `circuit` over several QPUs with few ebits. The circuit is left as it is.
+
+    Args:
+        circuit: any pytket circuit.
+        placement: the qubits of each QPU, as `Qubit`s or positions in `circuit.qubits`. Without a
+            network, these QPUs are joined all to all.
+        network: the QPUs and their edges. Without a placement, the qubits are placed for you.
+        pinned: a placement of only some qubits; the rest are placed for you.
+        link_qubits: how many each QPU has beside its port, as one number or by QPU. `None` lets
+            packing take what it needs, and gives every other method no more than that.
+        method: "auto", "optimal", "heuristic", "neighbouring", "exhaustive", "pauli" or "teleport".
+        seed: for the randomised searches. The same arguments always give the same circuit.
+        ebit_cost: the local two-qubit gates that one ebit is worth, when "auto" compares.
+        tolerance: an angle within this many radians of a multiple of π/4 is rounded to it, unless
+            that multiple is a whole turn.
+        progress: called with the name of each stage as it starts.
+
+    >>> result = distribute(Circuit(2).SWAP(0, 1), {"a": [0], "b": [1]}, method="optimal")
+    >>> result.ebits, result.nonlocal_gates
+    (2, 3)
+    """
+    options = Options(
+        link_qubits=link_qubits,
+        method=method,
+        seed=seed,
+        ebit_cost=ebit_cost,
+        tolerance=tolerance,
+        progress=progress,
+    )
+    with collector_paused():
+        job, plan = place_and_plan(Job.prepare(circuit, options, placement, network, pinned))
+        return job.result(plan)
+
+
+def trade_off(
+    circuit: Circuit,
+    placement: Placement | None = None,
+    *,
+    network: Network | None = None,
+    pinned: Placement | None = None,
+    method: str = "optimal",
+    seed: int = 0,
+    ebit_cost: float = EBIT_COST,
+    tolerance: float = TOLERANCE,
+    progress: Progress | None = None,
+) -> dict[int, Result]:
+    """The result at each budget, from 1 link qubit up to what the unlimited optimum uses.
+
+    The arguments are those of `distribute`. All the results have the same placement.
+
+    >>> ladder = Circuit(4).CZ(0, 2).CZ(0, 3).CZ(1, 2)
+    >>> {n: r.ebits for n, r in trade_off(ladder, {"a": [0, 1], "b": [2, 3]}).items()}
+    {1: 2}
+    """
+    options = Options(
+        method=method, seed=seed, ebit_cost=ebit_cost, tolerance=tolerance, progress=progress
+    )
+    with collector_paused():
+        job = Job.prepare(circuit, replace(options, method="optimal"), placement, network, pinned)
+        job, unlimited = place_and_plan(job)
+        results = {}
+        for count in range(1, max(1, *unlimited.link_qubits) + 1):
+            layout = job.layout.capped([count] * len(job.layout.names))
+            limited = replace(job, layout=layout, options=replace(options, link_qubits=count))
+            results[count] = limited.result(place_and_plan(limited)[1])
+        return results
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """We make millions of objects and no cycles; collecting would take a third of the time."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()

@@ -1,0 +1,1 @@
+"""Plans, and the one builder that turns them into circuits."""

@@ -1,0 +1,117 @@
+"""One circuit on one network: everything that is fixed before a method runs."""
+
+from dataclasses import dataclass, replace
+
+from pytket import Circuit, Qubit
+
+from pytket_embedpack.emission.builder import build
+from pytket_embedpack.emission.plan import Plan
+from pytket_embedpack.emission.wires import check_registers
+from pytket_embedpack.errors import OptionError, PlacementError
+from pytket_embedpack.layout import Layout, Routes, mask_of
+from pytket_embedpack.network import Network
+from pytket_embedpack.options import Options
+from pytket_embedpack.placement import Placement, check_fit, resolve_placement
+from pytket_embedpack.program.gates import Phase, Program
+from pytket_embedpack.program.lowering import lower
+from pytket_embedpack.program.reader import check_circuit, read
+from pytket_embedpack.result import Change, Result
+
+UNPLACED = -1
+
+
+@dataclass(frozen=True)
+class Job:
+    """`layout.home` is `UNPLACED` for the qubits that are ours to place."""
+
+    program: Program
+    network: Network
+    layout: Layout
+    options: Options
+
+    @classmethod
+    def prepare(
+        cls,
+        circuit: Circuit,
+        options: Options,
+        placement: Placement | None,
+        network: Network | None = None,
+        pinned: Placement | None = None,
+    ) -> "Job":
+        """Check the user's arguments against each other, and read the circuit."""
+        check_circuit(circuit)
+        qubits = circuit.qubits
+        placed, network = _placed(qubits, placement, network, pinned)
+        names, budget = list(network.capacities), options.budget(network)
+        check_registers(circuit, names)
+        check_fit(placed, network, len(qubits))
+        options.report("reading")
+        program = read(circuit, float(options.tolerance))
+        index = {name: qpu for qpu, name in enumerate(names)}
+        where = {qubit: index[name] for name, held in placed.items() for qubit in held}
+        edges = [(index[a], index[b]) for a, b in network.edges]
+        routes = Routes(len(names), edges, mask_of(qpu for qpu, n in enumerate(budget) if n))
+        home = [where.get(qubit, UNPLACED) for qubit in qubits]
+        return cls(
+            program, network, Layout(names, budget, routes, home, len(program.units)), options
+        )
+
+    def placed(self, home: list[int]) -> "Job":
+        """The same job, with every qubit placed."""
+        return replace(self, layout=replace(self.layout, home=home))
+
+    def result(self, plan: Plan) -> Result:
+        """Build `plan`, and count what it cost."""
+        self.options.report("building")
+        program, layout = self.program, self.layout
+        built = build(program, layout, plan.steps)
+        placement: dict[str, list[Qubit]] = {name: [] for name in layout.names}
+        for qubit, qpu in zip(program.qubits, layout.home, strict=True):
+            placement[layout.names[qpu]].append(qubit)
+        pairs, nonlocal_gates, depth = self._input_counts()
+        return Result(
+            circuit=built.circuit,
+            ebits=built.ebits,
+            link_qubits=dict(zip(layout.names, built.link_qubits, strict=True)),
+            placement=placement,
+            network=self.network,
+            bits=list(program.bits),
+            nonlocal_gates=nonlocal_gates,
+            method=plan.method,
+            proven_optimal=plan.proven,
+            two_qubit_gates=Change(pairs, built.two_qubit_gates),
+            depth=Change(depth, built.depth),
+            tolerance=float(self.options.tolerance),
+        )
+
+    def _input_counts(self) -> tuple[int, int, int]:
+        """The input's two-qubit gates, the non-local ones among them, and their depth."""
+        home = self.layout.home
+        pairs, nonlocal_gates, depth = 0, 0, [0] * len(home)
+        for gate in lower([gate for gate in self.program.gates if type(gate) is Phase])[0]:
+            if type(gate) is Phase and len(gate.qubits) == 2:
+                a, b = gate.qubits
+                pairs += 1
+                nonlocal_gates += home[a] != home[b]
+                depth[a] = depth[b] = (depth[a] if depth[a] > depth[b] else depth[b]) + 1
+        return pairs, nonlocal_gates, max(depth, default=0)
+
+
+def _placed(
+    qubits: list[Qubit],
+    placement: Placement | None,
+    network: Network | None,
+    pinned: Placement | None,
+) -> tuple[dict[str, list[Qubit]], Network]:
+    if network is not None and not isinstance(network, Network):
+        raise OptionError(f"network is {network!r}; give a Network, or use Network.from_dict")
+    if placement is None:
+        if network is None:
+            raise OptionError("there are no QPUs to distribute over; give a placement or a network")
+        return resolve_placement(qubits, {} if pinned is None else pinned, partial=True), network
+    if pinned is not None:
+        raise OptionError("a placement fixes every qubit already; give either it or pinned")
+    placed = resolve_placement(qubits, placement)
+    if network is None and not placed:
+        raise PlacementError("the placement has no QPU; give at least one")
+    return placed, network or Network({name: len(held) for name, held in placed.items()})

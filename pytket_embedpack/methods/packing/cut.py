@@ -1,0 +1,73 @@
+"""The best packing with unlimited link qubits, as one minimum cut.
+
+Let y[p] say that packet p is a root, and z[h] that embedding h is used. Minimise Σy − Σz, with
+z[h] ≤ y at both ends of h, y[p] + y[q] ≥ 1 where p and q share a gate, and z[h] + z[k] ≤ 1 where h
+and k conflict. Complement the variables of the higher QPU of each pair, and every constraint reads
+u ≤ v. That is a minimum-weight closure, which one maximum flow solves exactly.
+"""
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import breadth_first_order, maximum_flow
+
+from pytket_embedpack.layout import FAR
+from pytket_embedpack.methods.packing.cover import Cover, distance
+from pytket_embedpack.methods.packing.packets import Packets
+
+_UNCUT = 2**30
+
+
+def minimum_cuts(packets: Packets, *, hops: bool = True) -> list[Cover]:
+    """The two extremes among the best covers: most roots on the higher QPUs, or on the lower.
+
+    Without `hops`, only neighbouring embeddings are used.
+    """
+    count = len(packets)
+    embeddings = [
+        packet
+        for packet, onward in enumerate(packets.onward)
+        if onward >= 0 and (hops or not packets.hopped[packet]) and distance(packets, packet) < FAR
+    ]
+    lower = np.array(packets.origin) < np.array(packets.qpu)
+    weight = np.zeros(2 * count, dtype=np.int32)  # y[p] is node p, and z[h] is node count + h
+    weight[:count] = [1 if distance(packets, packet) < FAR else count for packet in range(count)]
+    starts = np.array(embeddings, dtype=np.int64)
+    weight[count + starts] = -1
+    complemented = np.concatenate([~lower, ~lower])
+    weight[complemented] *= -1
+
+    ends = np.concatenate([starts, np.array(packets.onward)[starts]])
+    joins = np.stack([np.concatenate([starts, starts]) + count, ends], axis=1)
+    joins[~lower[ends]] = joins[~lower[ends], ::-1]
+    implications = [joins, np.array(packets.edges())[:, ::-1]]
+    if hops and (pairs := packets.conflicts()):
+        implications.append(np.array(pairs) + count)
+
+    covers = []
+    for closure in _closures(weight, np.concatenate(implications)):
+        value = closure ^ complemented
+        roots, used = np.flatnonzero(value[:count]), starts[value[count + starts]]
+        covers.append(Cover(frozenset(roots.tolist()), frozenset(used.tolist())))
+    return list(dict.fromkeys(covers))
+
+
+def cost(packets: Packets, cover: Cover) -> int:
+    """The ebits of a cover, with unlimited link qubits and no link shared on its way."""
+    links = cover.roots - {packets.onward[embedding] for embedding in cover.embeddings}
+    return sum(distance(packets, packet) for packet in links)
+
+
+def _closures(weight: np.ndarray, implications: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The least and the greatest set of minimum weight in which u brings v, for each row (u, v)."""
+    source, sink, size = len(weight), len(weight) + 1, len(weight) + 2
+    gains, costs = np.flatnonzero(weight < 0), np.flatnonzero(weight > 0)
+    tails = np.concatenate([np.full(len(gains), source), costs, implications[:, 0]])
+    heads = np.concatenate([gains, np.full(len(costs), sink), implications[:, 1]])
+    room = np.concatenate([-weight[gains], weight[costs], np.full(len(implications), _UNCUT)])
+    indices = (tails.astype(np.int32), heads.astype(np.int32))
+    graph = csr_array((room.astype(np.int32), indices), shape=(size, size))
+    residual = (graph - maximum_flow(graph, source, sink).flow) > 0
+    least, greatest = np.zeros(size, dtype=bool), np.ones(size, dtype=bool)
+    least[breadth_first_order(residual, source, return_predecessors=False)] = True
+    greatest[breadth_first_order(residual.T, sink, return_predecessors=False)] = False
+    return least[:-2], greatest[:-2]

@@ -1,0 +1,155 @@
+"""Finds the packets of a circuit, and the embeddings between them, in linear time."""
+
+from pytket_embedpack.layout import Layout
+from pytket_embedpack.program.gates import Phase, is_sign
+from pytket_embedpack.program.segments import Segments
+from pytket_embedpack.program.su2 import Z_AXIS, Axis, carry, is_equatorial, is_polar
+
+CONJUNCTION = -1
+
+
+class Packets:
+    """The neighbouring packets: the gates of one segment that reach one other QPU.
+
+    A link copies one Bloch axis of its root, at first Z, which is carried through the root's
+    one-qubit gates. Where it is ±Z the link serves gates. Where it is on the equator the link hops
+    over CZ gates whose other qubits are on the link's QPU. Anywhere else the link cannot go on.
+
+    A gate with several qubits on each of two QPUs has two packets of its own, whose link copies
+    the AND of one side.
+
+    Attributes:
+        sides: for each non-local gate, its packets on each QPU. Either side can serve it.
+        segment: each packet's segment, or `CONJUNCTION`.
+        origin, qpu: each packet's home QPU, and the QPU that would hold its link.
+        gates: each packet's gates.
+        onward: the packet that an embedding leads to from each packet, or -1. An embedding goes by
+            the number of the packet that it leaves.
+        hopped: the segments that each embedding hops over; none for a neighbouring one.
+        hoppers: the embeddings that hop over each segment.
+    """
+
+    def __init__(self, segments: Segments, layout: Layout) -> None:
+        self.segments = segments
+        self.layout = layout
+        self.sides: dict[int, tuple[tuple[int, ...], tuple[int, ...]]] = {}
+        self.segment: list[int] = []
+        self.origin: list[int] = []
+        self.qpu: list[int] = []
+        self.gates: list[list[int]] = []
+        self.of_segment: dict[int, dict[int, int]] = {}
+        self._gather()
+        self.onward = [-1] * len(self)
+        self.hopped: list[tuple[int, ...]] = [()] * len(self)
+        self.hoppers: dict[int, list[int]] = {}
+        for qubit in sorted({segments.wire[segment] for segment in self.of_segment}):
+            self._scan(qubit)
+
+    def __len__(self) -> int:
+        return len(self.segment)
+
+    def hoppers_of(self, gate: int) -> tuple[list[int], list[int]]:
+        """The embeddings that hop over a gate, from its lower QPU and from its higher."""
+        lower: list[int] = []
+        higher: list[int] = []
+        for segment in self.segments.of_gate[gate]:
+            for hop in self.hoppers.get(segment, ()):
+                (lower if self.is_lower(hop) else higher).append(hop)
+        return lower, higher
+
+    def conflicts(self) -> list[tuple[int, int]]:
+        """Pairs of embeddings that hop over one gate from opposite QPUs, the lower QPU's first."""
+        if not self.hoppers:
+            return []
+        sides = map(self.hoppers_of, self.sides)
+        return list(dict.fromkeys((a, b) for lower, higher in sides for a in lower for b in higher))
+
+    def edges(self) -> list[tuple[int, int]]:
+        """Pairs of packets that share a gate, the lower QPU's first. A cover has one of each."""
+        pairs = ((a, b) for lower, higher in self.sides.values() for a in lower for b in higher)
+        return list(dict.fromkeys(pairs))
+
+    def is_lower(self, packet: int) -> bool:
+        """Which side of the bipartite graphs the packet is on."""
+        return self.origin[packet] < self.qpu[packet]
+
+    def _gather(self) -> None:
+        home, budget, of_gate = self.layout.home, self.layout.budget, self.segments.of_gate
+        for index, gate in enumerate(self.segments.gates):
+            if type(gate) is not Phase:
+                continue
+            qubits, segments = gate.qubits, of_gate[index]
+            if len(qubits) == 2:
+                a, b = home[qubits[0]], home[qubits[1]]
+                if a != b:
+                    first = (self._join(index, segments[0], a, b),)
+                    second = (self._join(index, segments[1], b, a),)
+                    self.sides[index] = (first, second) if a < b else (second, first)
+            elif len(qpus := sorted({home[qubit] for qubit in qubits})) > 1:
+                a, b = qpus
+                lower, higher = (
+                    [segments[i] for i, qubit in enumerate(qubits) if home[qubit] == qpu]
+                    for qpu in qpus
+                )
+                # A lone qubit's link serves the gate, if the other side can hold a link at all.
+                if not ((len(lower) == 1 and budget[b]) or (len(higher) == 1 and budget[a])):
+                    lower = higher = [CONJUNCTION]
+                self.sides[index] = (
+                    tuple(self._join(index, segment, a, b) for segment in lower),
+                    tuple(self._join(index, segment, b, a) for segment in higher),
+                )
+
+    def _join(self, gate: int, segment: int, origin: int, qpu: int) -> int:
+        packets = {} if segment == CONJUNCTION else self.of_segment.setdefault(segment, {})
+        packet = packets.setdefault(qpu, len(self.segment))
+        if packet == len(self.segment):
+            self.segment.append(segment)
+            self.origin.append(origin)
+            self.qpu.append(qpu)
+            self.gates.append([])
+        self.gates[packet].append(gate)
+        return packet
+
+    def _scan(self, qubit: int) -> None:
+        """Carry every live axis along the wire. They are parallel or perpendicular, so few."""
+        segments, segment = self.segments, qubit
+        live: list[tuple[Axis, int, list[int]]] = []  # with its packet, and the segments hopped
+        while segment >= 0:
+            here = self.of_segment.get(segment)
+            if live:
+                live = self._enter(segment, live, here or {})
+            if here:
+                live += [(Z_AXIS, packet, []) for packet in here.values()]
+            segment = segments.following[segment]
+
+    def _enter(
+        self, segment: int, live: list[tuple[Axis, int, list[int]]], here: dict[int, int]
+    ) -> list[tuple[Axis, int, list[int]]]:
+        entry, members = self.segments.entry[segment], self.segments.members[segment]
+        if members and type(self.segments.gates[members[0]]) is not Phase:
+            return []
+        survivors = []
+        for axis, packet, hopped in live:
+            axis = carry(entry, axis) if entry else axis
+            qpu = self.qpu[packet]
+            if not members or (is_polar(axis) and qpu not in here):
+                survivors.append((axis, packet, hopped))
+            elif is_polar(axis):
+                self.onward[packet], self.hopped[packet] = here[qpu], tuple(hopped)
+                for over in hopped:
+                    self.hoppers.setdefault(over, []).append(packet)
+            elif is_equatorial(axis) and self._can_hop(segment, qpu):
+                hopped.append(segment)
+                survivors.append((axis, packet, hopped))
+        return survivors
+
+    def _can_hop(self, segment: int, qpu: int) -> bool:
+        root, home = self.segments.wire[segment], self.layout.home
+        for index in self.segments.members[segment]:
+            gate = self.segments.gates[index]
+            if index not in self.sides or not isinstance(gate, Phase) or not is_sign(gate):
+                return False
+            for qubit in gate.qubits:
+                if qubit != root and home[qubit] != qpu:
+                    return False
+        return True

@@ -1,0 +1,194 @@
+"""Turns an allotment into the builder's steps.
+
+The live links of a root form a stack. Each was made by a CX from the root's axis of the time, and
+the later ones are applied on top of the earlier. A link's Z is the root's Z as the links below it
+see it. So a gate served by a link disturbs only the equatorial links below that one, and two links
+of one root need a gate between them only for an extended embedding.
+"""
+
+from cmath import phase
+from dataclasses import dataclass
+from math import pi
+
+from pytket_embedpack.emission.plan import End, Exchange, Hop, Start, Step
+from pytket_embedpack.emission.wires import PlanError
+from pytket_embedpack.methods.packing.allotment import Allotment, Link, Service
+from pytket_embedpack.methods.packing.packets import CONJUNCTION
+from pytket_embedpack.program import su2
+from pytket_embedpack.program.gates import Opaque, Phase, Single, is_sign
+from pytket_embedpack.program.su2 import Z_AXIS, Axis, Matrix
+
+
+@dataclass(slots=True, eq=False)
+class _Copy:
+    """A live link, whose Z equals `axis` of `root`, or else the AND of `conjunction`."""
+
+    holder: int
+    root: int
+    axis: Axis = Z_AXIS
+    conjunction: tuple[int, ...] = ()
+
+
+def steps_of(allotment: Allotment) -> list[Step]:
+    """Every gate, with the starting, ending and embedding processes around it."""
+    writer = _Writer(allotment)
+    writer.run()
+    return writer.steps
+
+
+class _Writer:
+    def __init__(self, allotment: Allotment) -> None:
+        self.allotment = allotment
+        self.layout = allotment.strands.packets.layout
+        self.segments = allotment.strands.packets.segments
+        self.steps: list[Step] = []
+        self.current = list(range(self.layout.n_wires))
+        self.stacks: list[list[_Copy]] = [[] for _ in self.current]
+        self.copies: dict[Link, _Copy] = {}
+        self.held_back: dict[int, list[Phase]] = {segment: [] for segment in allotment.extended}
+        self.time = 0
+
+    def run(self) -> None:
+        segments, current, stacks = self.segments, self.current, self.stacks
+        ways, wire_of = self.allotment.ways, segments.wire
+        for index in self.allotment.order:
+            linked = False
+            for segment in segments.of_gate[index]:
+                wire = wire_of[segment]
+                if current[wire] != segment:
+                    self._advance(wire, segment)
+                if stacks[wire]:
+                    linked = True
+            if index in ways:
+                self._nonlocal()
+            elif linked:
+                self._local(index)
+            else:
+                self.steps.append(segments.gates[index])
+        for wire in range(len(current)):
+            self._advance(wire, -1)
+
+    def _advance(self, wire: int, target: int) -> None:
+        """Apply the wire's one-qubit gates up to the segment `target`."""
+        following, entry, segment = self.segments.following, self.segments.entry, self.current[wire]
+        while segment != target and (segment := following[segment]) >= 0:
+            if matrix := entry[segment]:
+                self._turn(wire, matrix)
+        self.current[wire] = target
+
+    def _turn(self, qubit: int, matrix: Matrix) -> None:
+        self.steps.append(Single(qubit, matrix))
+        for copy in self.stacks[qubit]:
+            copy.axis = su2.carry(matrix, copy.axis)
+
+    def _local(self, index: int) -> None:
+        gate, segments = self.segments.gates[index], self.segments.of_gate[index]
+        if isinstance(gate, Phase) and segments[0] in self.held_back:
+            self.held_back[segments[0]].append(gate)
+            return
+        if isinstance(gate, Opaque) or any(self._hopping(self.stacks[q]) for q in gate.qubits):
+            raise PlanError("a link is live across a local gate that disturbs it")
+        self.steps.append(gate)
+
+    def _nonlocal(self) -> None:
+        """Run the events up to and with the next gate."""
+        while isinstance(event := self.allotment.events[self.time], Link):
+            self._start(event)
+            self._finish_event([event.source] if event.source else [])
+        self._serve(event)
+        self._finish_event(event.links)
+
+    def _start(self, link: Link) -> None:
+        if link in self.copies:  # an extended embedding brought it here
+            return
+        holder = self.layout.n_wires + self.time
+        if link.source is not None:
+            source = self._aligned(link.source)
+            copy = _Copy(holder, source.root, conjunction=source.conjunction)
+            self.steps.append(Start(holder, link.qpu, (source.holder,)))
+            if not copy.conjunction:
+                stack = self.stacks[copy.root]
+                stack.insert(stack.index(source), copy)
+        elif link.first_segment == CONJUNCTION:
+            copy = _Copy(holder, -1, conjunction=self._remote_qubits(link.gate))
+            self.steps.append(Start(holder, link.qpu, copy.conjunction, conjunction=True))
+        else:
+            copy = _Copy(holder, self.segments.wire[link.first_segment])
+            self.steps.append(Start(holder, link.qpu, (copy.root,)))
+            self.stacks[copy.root].append(copy)
+        self.copies[link] = copy
+
+    def _remote_qubits(self, index: int) -> tuple[int, ...]:
+        gate, site = self.segments.gates[index], self.allotment.ways[index][0]
+        assert isinstance(gate, Phase)
+        return tuple(qubit for qubit in gate.qubits if self.layout.home[qubit] != site)
+
+    def _aligned(self, link: Link) -> _Copy:
+        """The link's copy, flipped if it holds -Z."""
+        copy = self.copies[link]
+        if not su2.is_polar(copy.axis):
+            raise PlanError("a link is used while it holds another axis than Z")
+        if copy.axis[1] < 0:
+            self.steps.append(Single(copy.holder, su2.FLIP))
+        copy.axis = Z_AXIS
+        return copy
+
+    def _serve(self, service: Service) -> None:
+        gate = self.segments.gates[service.gate]
+        assert isinstance(gate, Phase)
+        servers = {copy.root: copy for copy in map(self._aligned, service.links)}
+        home, holders = self.layout.home, [copy.holder for copy in servers.values()]
+        holders += [qubit for qubit in gate.qubits if home[qubit] == service.site]
+        hops = []
+        for qubit in gate.qubits:
+            stack = self.stacks[qubit]
+            if qubit in servers:
+                if self.current[qubit] in self.held_back:
+                    self._extend(self.current[qubit], servers[qubit])
+                stack = stack[: stack.index(servers[qubit])]
+            if stack and (hopping := self._hopping(stack)):
+                others = tuple(other for other in gate.qubits if other != qubit)
+                if not is_sign(gate) or any(self._hopping(self.stacks[q]) for q in others):
+                    raise PlanError("a link hops over a gate that it cannot hop over")
+                hops += [Hop(copy.holder, others) for copy in hopping]
+        self.steps.append(Phase(tuple(holders), gate.angle, gate.condition))
+        self.steps += hops
+
+    def _extend(self, segment: int, server: _Copy) -> None:
+        """Put the serving link under the passing one, and turn that to meet the next gate."""
+        link = self.allotment.extended[segment]
+        assert link.successor is not None
+        passing = self.copies[link.successor] = self.copies.pop(link)
+        stack = self.stacks[server.root]
+        if stack.index(passing) < stack.index(server):
+            stack.remove(server)
+            stack.insert(stack.index(passing), server)
+            self.steps.append(Exchange((passing.holder, server.holder)))
+        self.steps += [Phase((server.holder,), gate.angle) for gate in self.held_back.pop(segment)]
+        leaving = self.segments.entry[self.segments.following[segment]]
+        assert leaving is not None
+        angle = phase(su2.carry(su2.inverse(leaving), Z_AXIS)[0] / passing.axis[0]) / pi
+        # The two rotations cancel for the working qubit, but only the root's moves the axis.
+        self.steps.append(Single(server.holder, su2.rz(-angle)))
+        self._turn(server.root, su2.rz(angle))
+
+    def _finish_event(self, used: list[Link]) -> None:
+        for link in used:
+            if link.last == self.time and link.successor is None:
+                self._end(self.copies.pop(link))
+        self.time += 1
+
+    def _end(self, copy: _Copy) -> None:
+        if copy.conjunction:
+            self.steps.append(End(copy.holder, (), copy.conjunction))
+            return
+        stack = self.stacks[copy.root]
+        place = stack.index(copy)
+        del stack[place]
+        # The root's Z passes out through the links above, and flips those that it disturbs.
+        flips = [("X", above.holder) for above in self._hopping(stack[place:])]
+        self.steps.append(End(copy.holder, (("Z", copy.root), *flips)))
+
+    @staticmethod
+    def _hopping(copies: list[_Copy]) -> list[_Copy]:
+        return [copy for copy in copies if not su2.is_polar(copy.axis)]

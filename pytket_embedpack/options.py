@@ -1,0 +1,69 @@
+"""The options of `distribute`, and their checks."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from numbers import Integral, Real
+
+from pytket_embedpack.errors import OptionError
+from pytket_embedpack.layout import UNLIMITED
+from pytket_embedpack.network import Network, is_count
+
+METHODS = ("auto", "optimal", "heuristic", "neighbouring", "exhaustive", "pauli", "teleport")
+TOLERANCE = 1e-7
+MAX_TOLERANCE = 1e-2
+EBIT_COST = 100.0
+
+LinkQubits = int | Mapping[str, int] | None
+Progress = Callable[[str], object]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """Checked options. `distribute` says what each means."""
+
+    link_qubits: LinkQubits = None
+    method: str = "auto"
+    seed: int = 0
+    ebit_cost: float = EBIT_COST
+    tolerance: float = TOLERANCE
+    progress: Progress | None = None
+
+    def __post_init__(self) -> None:
+        if self.method not in METHODS:
+            raise OptionError(f"unknown method {self.method!r}; use one of {', '.join(METHODS)}")
+        if not isinstance(self.seed, Integral):
+            raise OptionError(f"seed is {self.seed!r}; give a whole number")
+        if not isinstance(self.ebit_cost, Real) or not 0 <= float(self.ebit_cost) < math.inf:
+            raise OptionError(f"ebit_cost is {self.ebit_cost!r}; give a finite number, 0 or more")
+        if not isinstance(self.tolerance, Real) or not 0 <= float(self.tolerance) <= MAX_TOLERANCE:
+            raise OptionError(
+                f"tolerance is {self.tolerance!r}; give radians from 0 to {MAX_TOLERANCE}"
+            )
+        if self.progress is not None and not callable(self.progress):
+            raise OptionError(f"progress is {self.progress!r}; give a function of one string")
+        given = self.link_qubits
+        counts = given.values() if isinstance(given, Mapping) else [0 if given is None else given]
+        if not all(map(is_count, counts)):
+            raise OptionError(
+                f"link_qubits is {given!r}; give a whole number, 0 or more, "
+                "or a dictionary of one for each QPU, or None"
+            )
+
+    def report(self, stage: str) -> None:
+        """Tell the user's `progress` function what starts now."""
+        if self.progress is not None:
+            self.progress(stage)
+
+    def budget(self, network: Network) -> list[int]:
+        """The link qubits of each QPU of `network`."""
+        names, given, own = list(network.capacities), self.link_qubits, network.link_qubits
+        if isinstance(given, Mapping):
+            asked = {str(name): int(count) for name, count in given.items()}
+            if unknown := [name for name in asked if name not in names]:
+                raise OptionError(f"link_qubits names the unknown QPU {unknown[0]!r}; use {names}")
+            if missing := [name for name in names if name not in asked and name not in own]:
+                raise OptionError(f"link_qubits lacks the QPU {missing[0]!r}; give it a number")
+        else:
+            asked = {} if given is None else dict.fromkeys(names, int(given))
+        return [min(UNLIMITED, asked.get(n, UNLIMITED), own.get(n, UNLIMITED)) for n in names]

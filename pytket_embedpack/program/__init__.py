@@ -1,0 +1,1 @@
+"""The flat gate list that every method works on, and how a circuit becomes one."""

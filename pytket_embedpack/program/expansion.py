@@ -1,0 +1,108 @@
+"""Expands nested templates into one flat list of gates."""
+
+from collections.abc import Sequence
+
+import sympy
+from pytket import OpType
+from pytket.circuit import Conditional
+
+from pytket_embedpack.errors import CircuitError
+from pytket_embedpack.program.conversion import Call, Template
+from pytket_embedpack.program.gates import Angle, Condition, Gate, Opaque, Phase, Single, reduced
+from pytket_embedpack.program.ops import conditioned, single_op
+from pytket_embedpack.program.su2 import NOISE, euler_angles
+
+_WIDEST_CONDITION = 32  # pytket's limit on one Conditional
+
+
+class Expansion:
+    """A growing gate list with its global phase."""
+
+    def __init__(self) -> None:
+        self.gates: list[Gate] = []
+        self._numeric_phase = 0.0
+        self._symbolic_phases: list[Angle] = []
+
+    @property
+    def phase(self) -> Angle:
+        """The global phase of all that was added. Conditioned parts have none to speak of."""
+        if not self._symbolic_phases:
+            return self._numeric_phase
+        return sympy.Add(self._numeric_phase, *self._symbolic_phases)
+
+    def add(self, template: Template, wires: Sequence[int]) -> None:
+        """Append `template`, acting on `wires`."""
+        append, wire = self.gates.append, wires.__getitem__
+        if type(template.phase) is float:
+            self._numeric_phase = (self._numeric_phase + template.phase) % 2
+        else:
+            self._symbolic_phases.append(template.phase)
+        for item in template.items:
+            if type(item) is Single:
+                append(Single(wires[item.qubit], item.matrix))
+            elif type(item) is Phase:
+                append(Phase(tuple(map(wire, item.qubits)), item.angle))
+            elif type(item) is Opaque:
+                append(Opaque(item.op, tuple(map(wire, item.wires))))
+            elif type(item) is Call:
+                inner = item.wires if type(wires) is range else tuple(map(wire, item.wires))
+                if item.condition:
+                    self.add_conditioned(item.template, inner, _mapped(item.condition, wires))
+                else:
+                    self.add(item.template, inner)
+
+    def add_conditioned(
+        self, template: Template, wires: Sequence[int], condition: Condition
+    ) -> None:
+        """Append `template`, with `condition` on each of its gates that needs it."""
+        tested = dict(condition)
+        if any(tested[bit] != value for bit, value in condition):
+            return  # it asks one bit to be both 0 and 1
+        if len(tested) > _WIDEST_CONDITION:
+            raise CircuitError(
+                f"nested conditions test {len(tested)} bits at once; compute the condition into "
+                f"one bit first, or test at most {_WIDEST_CONDITION}"
+            )
+        if any(wire in tested for wire in _written(template, wires)):
+            raise CircuitError(
+                "a conditioned box may change a bit that its own condition tests; "
+                "copy that bit, and put the condition on the copy"
+            )
+        condition, last = tuple(tested.items()), len(template.items) - 1
+        for index, item in enumerate(template.items):
+            if isinstance(item, Call):
+                inner = [wires[wire] for wire in item.wires]
+                both = condition + _mapped(item.condition, wires)
+                self.add_conditioned(item.template, inner, both)
+            elif isinstance(item, Phase):
+                self.gates.append(
+                    Phase(tuple(wires[q] for q in item.qubits), item.angle, condition)
+                )
+            elif isinstance(item, Opaque):
+                inner = [wires[wire] for wire in item.wires]
+                self.gates.append(Opaque(conditioned(item.op, condition), (*tested, *inner)))
+            elif template.framed and index in (0, last):
+                self.gates.append(Single(wires[item.qubit], item.matrix))
+            elif abs(item.matrix[1]) < NOISE:  # as a phase, it lets links live on
+                angle = reduced(euler_angles(item.matrix)[0])
+                self.gates.append(Phase((wires[item.qubit],), angle, condition))
+            elif (op := single_op(item.matrix)[0]) is not None:
+                self.gates.append(Opaque(conditioned(op, condition), (*tested, wires[item.qubit])))
+
+
+def _mapped(condition: Condition, wires: Sequence[int]) -> Condition:
+    return tuple((wires[bit], value) for bit, value in condition)
+
+
+def _written(template: Template, wires: Sequence[int]) -> list[int]:
+    """The wires that the template's own passed-through operations may change."""
+    written: list[int] = []
+    for item in template.items:
+        if isinstance(item, Opaque):
+            op, tested = item.op, 0
+            while isinstance(op, Conditional):
+                tested += op.width
+                op = op.op
+            if op.type != OpType.Barrier:
+                written += [wires[wire] for wire in item.wires[tested:]]
+    return written

@@ -1,0 +1,89 @@
+"""The three kinds of gate, on numbered wires: the qubits first, then the classical wires."""
+
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from pytket import Bit, Circuit, Qubit
+from pytket.circuit import Op
+from pytket.unit_id import UnitID
+
+from pytket_embedpack.program.su2 import NOISE, Matrix
+
+# Half-turns: a float, or a SymPy expression with a free symbol. SymPy has no types to name.
+Angle: TypeAlias = Any
+# The classical wires that are tested, each with the value that it must have.
+Condition = tuple[tuple[int, int], ...]
+
+
+@dataclass(slots=True)
+class Single:
+    """A numeric one-qubit gate."""
+
+    qubit: int
+    matrix: Matrix
+
+
+@dataclass(slots=True)
+class Phase:
+    """The phase exp(iπ·angle) where all of `qubits` are 1: a control-phase gate of any width."""
+
+    qubits: tuple[int, ...]
+    angle: Angle
+    condition: Condition = ()
+
+
+@dataclass(slots=True)
+class Opaque:
+    """An operation that is passed through: classical, a barrier, or on a single qubit."""
+
+    op: Op
+    wires: tuple[int, ...]
+
+
+Gate = Single | Phase | Opaque
+
+
+@dataclass(frozen=True)
+class Program:
+    """A circuit as a flat list of gates.
+
+    `blank` is the circuit without its gates, and `units` names each wire.
+    """
+
+    gates: list[Gate]
+    phase: Angle
+    units: list[UnitID]
+    qubits: list[Qubit]
+    bits: list[Bit]
+    blank: Circuit
+
+
+def wires_of(gate: Gate) -> tuple[int, ...]:
+    """Every wire that the gate acts on or reads."""
+    if isinstance(gate, Single):
+        return (gate.qubit,)
+    if isinstance(gate, Opaque):
+        return gate.wires
+    if gate.condition:
+        return gate.qubits + tuple(bit for bit, _ in gate.condition)
+    return gate.qubits
+
+
+def reduced(angle: Angle) -> Angle:
+    """A phase angle in [0, 2), exact where it is within noise of a whole number."""
+    if type(angle) is not float:
+        if getattr(angle, "free_symbols", None):
+            return angle
+        angle = float(angle)
+    whole = round(angle)
+    return float(whole % 2) if abs(angle - whole) < NOISE else angle % 2
+
+
+def is_sign(gate: Phase) -> bool:
+    """Whether the gate is an unconditioned Z, CZ, CCZ and so on."""
+    return type(gate.angle) is float and gate.angle == 1.0 and not gate.condition
+
+
+def is_clifford_angle(angle: Angle) -> bool:
+    """Whether a rotation by `angle` is a whole number of quarter turns."""
+    return type(angle) is float and abs(2 * angle - round(2 * angle)) < 10 * NOISE

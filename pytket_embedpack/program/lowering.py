@@ -1,0 +1,73 @@
+"""Takes control-phase gates on three or more qubits apart."""
+
+from collections.abc import Callable
+from functools import lru_cache
+
+from pytket import Circuit, OpType
+from pytket.passes import AutoRebase
+
+from pytket_embedpack.errors import LimitError
+from pytket_embedpack.limits import MAX_GATES
+from pytket_embedpack.program.conversion import Template
+from pytket_embedpack.program.expansion import Expansion
+from pytket_embedpack.program.gates import Angle, Gate, Phase
+from pytket_embedpack.program.reader import Reader
+
+MAX_WIDTH = 128  # pytket's decompositions grow as the square of the width, or faster
+_GRAY_WIDTH = 6  # up to here a Gray code is the shorter decomposition
+
+
+def lower(
+    gates: list[Gate], keep: Callable[[Phase], bool] | None = None
+) -> tuple[list[Gate], Angle]:
+    """`gates` on at most two qubits each, but for those to `keep`, and the phase they lack."""
+    expansion = Expansion()
+    append = expansion.gates.append
+    for gate in gates:
+        if type(gate) is not Phase or len(gate.qubits) < 3 or (keep and keep(gate)):
+            append(gate)
+            continue
+        template = _template(len(gate.qubits), gate.angle)
+        if len(expansion.gates) + template.size > MAX_GATES:
+            raise LimitError(
+                f"the circuit has over {MAX_GATES} gates once its multi-controlled gates are "
+                "expanded; split it into parts"
+            )
+        if gate.condition:
+            expansion.add_conditioned(template, gate.qubits, gate.condition)
+        else:
+            expansion.add(template, gate.qubits)
+    return expansion.gates, expansion.phase
+
+
+@lru_cache(maxsize=64)
+def _template(width: int, angle: Angle) -> Template:
+    if width > MAX_WIDTH:
+        raise LimitError(
+            f"a controlled gate acts on {width} qubits; "
+            f"decompose it, with ancillas, into gates on at most {MAX_WIDTH}"
+        )
+    circuit = Circuit(width)
+    if angle == 1.0:
+        circuit.add_gate(OpType.CnZ, list(range(width)))
+    else:
+        # A phase is a rotation of the last qubit, and half that phase on the others.
+        for size in range(width, _GRAY_WIDTH, -1):
+            circuit.add_gate(OpType.CnRz, angle, list(range(size)))
+            angle = angle / 2
+        _add_gray_code(circuit, min(width, _GRAY_WIDTH), angle)
+    AutoRebase({OpType.CX, OpType.CU1, OpType.TK1}).apply(circuit)
+    flat = Expansion()
+    flat.add(Reader(0.0).of_circuit(circuit), range(width))
+    return Template(list(flat.gates), flat.phase, circuit.n_gates)
+
+
+def _add_gray_code(circuit: Circuit, width: int, angle: Angle) -> None:
+    """The AND of the controls is a signed sum of their parities, which a Gray code visits."""
+    target, share = width - 1, angle / 2 ** (width - 2)
+    for step in range(1, 2**target):
+        parity = step ^ step >> 1
+        lead, changed = parity.bit_length() - 1, (step & -step).bit_length() - 1
+        if step > 1:
+            circuit.CX(changed if changed < lead else lead - 1, lead)
+        circuit.CU1(share if step % 2 else -share, lead, target)

@@ -1,0 +1,193 @@
+"""The one place that reads pytket circuits."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import sympy
+from pytket import Circuit, OpType
+from pytket.circuit import Conditional, Op
+from pytket.passes import AutoRebase, DecomposeMultiQubitsCX
+from pytket.unit_id import UnitID
+
+from pytket_embedpack.errors import CircuitError, LimitError
+from pytket_embedpack.limits import MAX_BITS, MAX_GATES, MAX_NESTING, MAX_QUBITS
+from pytket_embedpack.program.conversion import Call, Template, convert, sequence
+from pytket_embedpack.program.expansion import Expansion
+from pytket_embedpack.program.gates import Angle, Opaque, Program
+
+_PASSED_THROUGH = {
+    OpType.__members__[name]
+    for name in (
+        *("Measure", "Reset", "Collapse", "Barrier", "ClExpr", "ClassicalTransform", "SetBits"),
+        *("CopyBits", "RangePredicate", "ExplicitPredicate", "ExplicitModifier", "MultiBit"),
+        *("WASM", "RNGSeed", "RNGBound", "RNGIndex", "RNGNum", "JobShotNum"),
+    )
+}
+_ANY_WIDTH = {OpType.CnX, OpType.CnY, OpType.CnZ}
+_REMEMBERED_GATES = 4096
+_REMEMBERED_BOXES = 4  # of one name and width
+
+
+def check_circuit(circuit: Circuit) -> None:
+    """Refuse what is no circuit, or is past the limits, before any work is spent on it."""
+    if not isinstance(circuit, Circuit):
+        raise CircuitError(f"expected a pytket Circuit, not {type(circuit).__name__}")
+    for count, limit, what in (
+        (circuit.n_qubits, MAX_QUBITS, "qubits"),
+        (circuit.n_bits, MAX_BITS, "bits"),
+        (circuit.n_gates, MAX_GATES, "gates"),
+    ):
+        if count > limit:
+            raise LimitError(f"the circuit has {count} {what}; split it into parts of {limit}")
+
+
+def read(circuit: Circuit, tolerance: float) -> Program:
+    """Flatten `circuit`, which is left as it is, into one-qubit and control-phase gates."""
+    check_circuit(circuit)
+    qubits, bits = circuit.qubits, circuit.bits
+    units: list[UnitID] = [*qubits, *bits]
+    wire = {unit: index for index, unit in enumerate(units)}
+    expansion = Expansion()
+    expansion.add(Reader(tolerance).of_circuit(circuit, wire), range(len(wire)))
+    blank = Circuit() if circuit.name is None else Circuit(circuit.name)
+    for qubit in qubits:
+        blank.add_qubit(qubit)
+    for bit in bits:
+        blank.add_bit(bit)
+    for qubit in circuit.created_qubits:
+        blank.qubit_create(qubit)
+    for qubit in circuit.discarded_qubits:
+        blank.qubit_discard(qubit)
+    return Program(expansion.gates, expansion.phase, list(wire), qubits, bits, blank)
+
+
+class Reader:
+    """Turns operations into templates, and remembers those that it has met."""
+
+    def __init__(self, tolerance: float) -> None:
+        self._slack = tolerance / math.pi
+        self._fixed: dict[OpType, Template] = {}
+        self._gates: dict[tuple[object, ...], Template] = {}
+        self._boxes: dict[tuple[object, ...], list[tuple[Op, Template]]] = {}
+        self._depth = 0
+
+    def of_circuit(self, circuit: Circuit, wire: dict[UnitID, int] | None = None) -> Template:
+        """The template of a whole circuit. Hidden wires (WASM, RNG) are added to `wire`."""
+        if wire is None:
+            wire = {unit: index for index, unit in enumerate([*circuit.qubits, *circuit.bits])}
+        if circuit.has_implicit_wireswaps:
+            circuit = circuit.copy()
+            circuit.replace_implicit_wire_swaps()
+        calls: list[Call] = []
+        fixed, number, size = self._fixed, wire.__getitem__, 0
+        commands = circuit.get_commands()
+        commands.reverse()
+        while commands:  # popping frees each command as soon as it is read
+            command = commands.pop()
+            op = command.op
+            try:
+                wires = tuple(map(number, command.args))
+            except KeyError:
+                wires = tuple(wire.setdefault(unit, len(wire)) for unit in command.args)
+            template = fixed.get(op.type)
+            call = Call(template, wires) if template else self._call(op, wires)
+            calls.append(call)
+            size += call.template.size
+            if size > MAX_GATES:
+                raise LimitError(
+                    f"the circuit has over {MAX_GATES} gates once its boxes are expanded; "
+                    "split it into parts"
+                )
+        return sequence(calls, self._checked(circuit.phase, "the global phase"))
+
+    def _call(self, op: Op, wires: tuple[int, ...]) -> Call:
+        tested: list[tuple[int, int]] = []
+        inner = op
+        while isinstance(inner, Conditional):
+            bits = wires[len(tested) : len(tested) + inner.width]
+            tested += [(bit, inner.value >> place & 1) for place, bit in enumerate(bits)]
+            inner = inner.op
+        if inner.type in _PASSED_THROUGH:
+            return Call(Template([Opaque(op, tuple(range(len(wires))))]), wires)
+        wires = wires[len(tested) :]
+        if inner.is_gate():
+            return Call(self._gate(inner, len(wires)), wires, tuple(tested))
+        return Call(self._box(inner, len(wires)), wires, tuple(tested))
+
+    def _gate(self, op: Op, width: int) -> Template:
+        kind, params = op.type, op.params
+        key = (kind, width, *params)
+        template = self._gates.get(key)
+        if template is None:
+            angles = [self._rounded(self._checked(param, kind)) for param in params]
+            template = convert(kind, width, angles) or self._taken_apart(kind, width, angles)
+            if len(self._gates) < _REMEMBERED_GATES:
+                self._gates[key] = template
+            if not params and kind not in _ANY_WIDTH:
+                self._fixed[kind] = template
+        return template
+
+    def _taken_apart(self, kind: OpType, width: int, angles: Sequence[Angle]) -> Template:
+        circuit = Circuit(width).add_gate(kind, angles, list(range(width)))
+        by_cx = width > 2 or kind == OpType.CU3
+        rebase = DecomposeMultiQubitsCX() if by_cx else AutoRebase({OpType.TK1, OpType.TK2})
+        try:
+            rebase.apply(circuit)
+        except RuntimeError as error:
+            raise _unsupported(kind) from error
+        if circuit.n_gates_of_type(kind):
+            raise _unsupported(kind)
+        return self.of_circuit(circuit)
+
+    def _box(self, op: Any, width: int) -> Template:
+        if op.type == OpType.DummyBox or not hasattr(op, "get_circuit"):
+            raise _unsupported(op.type)
+        name = op.circuit_name if op.type == OpType.CircBox else op.get_name()
+        met = self._boxes.setdefault((op.type, width, name), [])
+        template = next((template for other, template in met if other is op), None)
+        if template is None and op.type == OpType.CustomGate:
+            template = next((template for other, template in met if other == op), None)
+        if self._depth + (template.nesting if template else 1) > MAX_NESTING:
+            raise LimitError(
+                f"boxes are nested over {MAX_NESTING} deep; flatten them with DecomposeBoxes"
+            )
+        if template is None:
+            try:
+                circuit = op.get_circuit()
+            except (RuntimeError, ValueError) as error:
+                raise CircuitError(
+                    f"pytket cannot expand a {op.type.name} ({error}); replace it by gates"
+                ) from error
+            self._depth += 1
+            template = self.of_circuit(circuit)
+            self._depth -= 1
+            template.nesting += 1
+            met[:] = [(op, template), *met[: _REMEMBERED_BOXES - 1]]
+        return template
+
+    def _rounded(self, angle: Angle) -> Angle:
+        """`angle` at the nearest multiple of π/4, if that is close and is no whole turn."""
+        if type(angle) is float:
+            quarters = round(4 * angle)
+            if quarters % 8 and abs(angle - quarters / 4) <= self._slack:
+                return quarters / 4
+        return angle
+
+    @staticmethod
+    def _checked(angle: Angle, where: OpType | str) -> Angle:
+        if type(angle) is float:
+            if math.isfinite(angle):
+                return angle
+        elif angle.free_symbols and not angle.has(sympy.nan, sympy.oo, -sympy.oo, sympy.zoo):
+            return angle
+        elif angle.is_real:
+            return float(angle)
+        name = where if isinstance(where, str) else f"an angle of a {where.name} gate"
+        raise CircuitError(f"{name} is {angle}; give a finite real number or a symbol")
+
+
+def _unsupported(kind: OpType) -> CircuitError:
+    return CircuitError(
+        f"the operation {kind.name} cannot be distributed; remove it, or replace it by gates"
+    )
