@@ -2,10 +2,11 @@
 
 import math
 import random
+from contextlib import nullcontext
 
 import pytest
-from protocols import by_hand, random_circuit
-from pytket import Circuit, OpType
+from protocols import Protocol, by_hand, halves, random_circuit
+from pytket import Circuit, OpType, Qubit
 from pytket.passes import AutoRebase, CommuteThroughMultis, SquashTK1
 
 from pytket_embedpack.errors import NotVerifiedError, VerificationError
@@ -44,6 +45,18 @@ def test_a_wide_fourier_transform_keeps_its_small_rotations():
         for control in range(target + 1, 36, 5):
             circuit.CU1(0.5 ** (control - target), control, target)
     assert verify(circuit, by_hand(circuit), samples=2).method == "rotations"
+
+
+def test_a_rotation_may_disturb_a_link_until_it_is_undone():
+    circuit = random_circuit(random.Random(1), 30, 100)
+    for undoing, expectation in ((-0.3, nullcontext()), (-0.31, pytest.raises(VerificationError))):
+        protocol = Protocol(circuit, halves(circuit))
+        protocol.copy()
+        link = protocol.start(Qubit(0), "b")
+        protocol.circuit.Rx(0.3, 0).CX(1, 0).Rx(undoing, 0).CX(1, 0)
+        protocol.end(Qubit(0), link, "b")
+        with expectation:
+            assert verify(circuit, protocol.result()).method == "rotations"
 
 
 def test_rounded_angles_pass():

@@ -3,12 +3,14 @@
 What has run so far is kept as F·W. W is a stack of Pauli rotations on the working qubits, and the
 frame F is a Clifford that also takes in the link qubits, from |0>, and their measurements. Every
 rewrite of W is an identity, so an empty stack under the identity frame proves equivalence for
-every input state. Rotations that are left over prove nothing, unless there is just one.
+every input state. A rotation that disturbs a link, as around a hop, waits on top of W for the one
+that undoes it. Rotations that are left over prove nothing, unless there is just one.
 """
 
 import math
 from collections.abc import Iterable, Sequence
-from functools import lru_cache
+from functools import lru_cache, reduce
+from operator import or_
 
 import numpy as np
 from scipy.linalg import hadamard
@@ -19,6 +21,7 @@ from pytket_embedpack.verification.paulis import Pauli, Turn, anticommute, times
 from pytket_embedpack.verification.steps import Kind, Matrix, Step, elementary
 
 _MAX_SCAN = 20_000  # rotations that are looked through for a partner
+_MAX_WAITING = 64
 _MAX_RUN = 12  # rotations that are multiplied out together
 
 Rotation = tuple[Pauli, float]
@@ -74,6 +77,7 @@ class Rotations:
             string for wire in range(width) for string in ((1 << wire, 0, 0), (0, 1 << wire, 0))
         ]
         self._stack: list[Rotation] = []
+        self._waiting: list[Rotation] = []  # act after the stack, and may touch link qubits
         self._pending: list[Rotation] = []  # between F and W; the last one acts first
         self._error = 0.0
 
@@ -96,7 +100,9 @@ class Rotations:
 
     def chances(self, wire: int) -> tuple[float, float]:
         """The probabilities of measuring 0 and 1, if they are the same for every input."""
-        x, z, sign = self._frame[2 * wire + 1]
+        x, z, sign = measured = self._frame[2 * wire + 1]
+        if any(anticommute(measured, string) for string, _ in self._waiting):
+            raise UndecidedError
         if x >> self._n_working:
             return 0.5, 0.5
         if x or self._working(z):
@@ -109,14 +115,16 @@ class Rotations:
         if measured[0] >> self._n_working:
             # On a link qubit in |0>, 1 ± M acts as 1 ± M·Z, which is a quarter turn.
             link = (0, 1 << measured[0].bit_length() - 1, 0)
+            self._lift_waiting()
             self._absorb(times(measured, link, 1 + 2 * outcome), 1)
+            self._settle()
         if outcome != leave:
             self._frame[2 * wire + 1] = times(self._frame[2 * wire + 1], paulis.IDENTITY, 2)
 
     def distance(self, other: "Rotations", kept: Sequence[int]) -> float:
         """Zero if both act alike on `kept`, and infinite if they surely do not."""
         left, error = self._stack + other._stack, self._error + other._error
-        if error > 2 * self._allowed or len(left) > 1:
+        if error > 2 * self._allowed or len(left) > 1 or self._waiting or other._waiting:
             raise UndecidedError
         if not left:
             return 0.0 if self._action(kept) == other._action(kept) else math.inf
@@ -153,20 +161,52 @@ class Rotations:
         self._pending = [(moved(string), angle) for string, angle in self._pending]
 
     def _rotate(self, rotations: list[Rotation]) -> None:
-        while rotations:
-            self._pending = rotations[::-1]
-            while self._pending:
-                self._push(*self._pending.pop())
-            rotations = self._shortened_run()
+        self._pending = rotations[::-1]
+        self._settle()
+        while shorter := self._shortened_run():
+            self._lift_waiting()
+            self._pending += shorter[::-1]
+            self._settle()
+
+    def _lift_waiting(self) -> None:
+        """Make the waiting rotations pending, so that the next change goes in beneath them."""
+        self._pending += self._waiting[::-1]
+        self._waiting = []
+
+    def _settle(self) -> None:
+        while self._pending:
+            axis, angle = self._pending.pop()
+            if (error := paulis.off_clifford(angle)) <= self._snap:
+                self._error += error / 2
+                self._absorb(axis, round(angle / (math.pi / 2)) & 3)
+            elif not self._wait(axis, angle):
+                self._lift_waiting()
+                self._push(axis, angle)
+
+    def _wait(self, axis: Pauli, angle: float) -> bool:
+        """Put a rotation among the waiting ones, unless it can pass them to the stack."""
+        waiting = self._waiting
+        # Z is 1 on a link qubit that none of these rotations flips.
+        relevant = reduce(or_, (string[0] for string, _ in waiting), self._working(-1) | axis[0])
+        for at, (other, other_angle) in reversed(list(enumerate(waiting))):
+            if other[0] == axis[0] and not (other[1] ^ axis[1]) & relevant:
+                del waiting[at]
+                total = angle + (other_angle if other[2] == axis[2] else -other_angle)
+                self._pending.append((axis, total))
+                self._lift_waiting()
+                return True
+            if anticommute(other, axis):
+                break
+        else:
+            if not axis[0] >> self._n_working:
+                return False
+        if len(waiting) == _MAX_WAITING:
+            raise UndecidedError
+        waiting.append((axis, angle))
+        return True
 
     def _push(self, axis: Pauli, angle: float) -> None:
-        if (error := paulis.off_clifford(angle)) <= self._snap:
-            self._error += error / 2
-            self._absorb(axis, round(angle / (math.pi / 2)) & 3)
-            return
         x, z, sign = axis[0], self._working(axis[1]), axis[2]
-        if x >> self._n_working:
-            raise UndecidedError
         if not x and not z:
             return
         stack = self._stack

@@ -177,7 +177,7 @@ class Reader:
     def _rounding(self, half_turns: float) -> float:
         nearest = round(4 * half_turns)
         radians = math.pi * abs(half_turns - nearest / 4)
-        return radians if nearest and radians <= self._tolerance * (1 + 1e-6) else 0.0
+        return radians if nearest % 8 and radians <= self._tolerance * (1 + 1e-6) else 0.0
 
     def _add_rounding(self, controlled: Op, depth: int) -> None:
         """Count the angles under a control, which its decomposition halves out of sight."""
