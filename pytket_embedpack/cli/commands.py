@@ -1,0 +1,182 @@
+"""The four commands. Each returns its report, and writes its files only when all has gone well."""
+
+import io
+from argparse import Namespace
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from pytket import Circuit
+from pytket.circuit import UnitID
+
+from pytket_embedpack import distribute, files, trade_off
+from pytket_embedpack.cli import reports
+from pytket_embedpack.cli.terminal import Progress
+from pytket_embedpack.errors import CircuitError, MissingExtraError, OptionError
+from pytket_embedpack.files.names import LINK, SCRATCH, qasm_names, user_bits
+from pytket_embedpack.network import Network
+from pytket_embedpack.options import Options
+from pytket_embedpack.placement import resolve_placement
+from pytket_embedpack.result import Result
+from pytket_embedpack.verification import verify
+
+_PLACES = ("qpus", "network", "placement", "pin")
+_OPTIONS = ("link_qubits", "method", "ebit_cost", "tolerance")
+_PICTURE_SUFFIXES = (".png", ".pdf", ".svg")
+
+
+def _distribute(arguments: Namespace, progress: Progress) -> str:
+    output: Path | None = arguments.output
+    _check_suffix(output, files.CIRCUIT_SUFFIXES)
+    _check_targets(arguments, output, arguments.result)
+    progress("reading")
+    circuit = files.read_circuit(arguments.circuit)
+    result = distribute(circuit, **_options(arguments, circuit), progress=progress)
+    progress("writing")
+    contents, notes = {}, []
+    if output is not None:
+        contents[output] = files.circuit_bytes(result.circuit, output.suffix)
+        if output.suffix.lower() == ".qasm":
+            stand_ins = qasm_names([*circuit.qubits, *circuit.bits])
+            renamed = {old.reg_name: new.reg_name for old, new in stand_ins.items()}
+            notes += [f"in OpenQASM 2, {new} stands for {old!r}" for old, new in renamed.items()]
+    if arguments.result is not None:
+        contents[arguments.result] = files.result_bytes(result)
+    files.write_whole(contents)
+    notes += map(reports.written, contents)
+    return reports.summary(result, notes, as_json=arguments.json)
+
+
+def _verify(arguments: Namespace, progress: Progress) -> str:
+    progress("reading")
+    original = files.read_circuit(arguments.original)
+    content = files.read_circuit_or_result(arguments.distributed)
+    if isinstance(content, Result):
+        _refuse(arguments, ("placement", "network", "tolerance"), "a stored result has its own")
+        result = content
+    else:
+        placement = None
+        if arguments.placement is not None:
+            placement = resolve_placement(
+                original.qubits, files.read_placement(arguments.placement)
+            )
+        given = Options(**_given(arguments, ("tolerance",)))
+        result = files.recover_result(
+            original,
+            content,
+            placement=placement,
+            network=arguments.network and files.read_network(arguments.network),
+            tolerance=given.tolerance,
+        )
+    progress("verifying")
+    check = verify(original, result, **_given(arguments, ("seed", "samples")))
+    recovered = result is not content and arguments.placement is None
+    return reports.verdict(check, result, recovered=recovered, as_json=arguments.json)
+
+
+def _run(arguments: Namespace, progress: Progress) -> str:
+    try:
+        from pytket_embedpack.cli.aer import sample
+    except ImportError as error:
+        raise MissingExtraError.naming("aer", "Running on Aer") from error
+    progress("reading")
+    content = files.read_circuit_or_result(arguments.circuit)
+    if isinstance(content, Result) or _given(arguments, _PLACES + _OPTIONS):
+        content = _result(arguments, content, progress).circuit
+    shown: list[UnitID] = [b for b in user_bits(content) if not b.reg_name.startswith(SCRATCH)]
+    shown = shown or [qubit for qubit in content.qubits if not qubit.reg_name.startswith(LINK)]
+    if not shown:
+        raise CircuitError("the circuit has no bit or qubit to count; declare some")
+    counts = sample(content, shown, shots=arguments.shots, seed=arguments.seed, progress=progress)
+    return reports.histogram(counts, shown, as_json=arguments.json)
+
+
+def _draw(arguments: Namespace, progress: Progress) -> str:
+    from pytket_embedpack import drawing
+
+    output: Path = arguments.output
+    _check_suffix(output, _PICTURE_SUFFIXES)
+    _check_targets(arguments, output)
+    progress("reading")
+    if arguments.picture == "circuit":
+        result = _result(arguments, files.read_circuit_or_result(arguments.circuit), progress)
+        progress("drawing")
+        figure = drawing.draw_circuit(result)
+    elif arguments.picture == "graphs":
+        circuit = files.read_circuit(arguments.circuit)
+        placement = _result(arguments, circuit, progress).placement
+        progress("drawing")
+        figure = drawing.draw_graphs(circuit, placement)
+    else:
+        _refuse(arguments, ("link_qubits",), "the trade-off tries every budget")
+        circuit = files.read_circuit(arguments.circuit)
+        results = trade_off(circuit, **_options(arguments, circuit), progress=progress)
+        progress("drawing")
+        figure = drawing.draw_trade_off(results)
+    picture = io.BytesIO()
+    figure.savefig(picture, format=output.suffix[1:].lower())
+    files.write_whole({output: picture.getvalue()})
+    return reports.written(output)
+
+
+COMMANDS: dict[str, Callable[[Namespace, Progress], str]] = {
+    "distribute": _distribute,
+    "verify": _verify,
+    "run": _run,
+    "draw": _draw,
+}
+
+
+def _result(arguments: Namespace, content: Circuit | Result, progress: Progress) -> Result:
+    if isinstance(content, Result):
+        _refuse(arguments, _PLACES + _OPTIONS, "a stored result is distributed already")
+        return content
+    return distribute(content, **_options(arguments, content), progress=progress)
+
+
+def _options(arguments: Namespace, circuit: Circuit) -> dict[str, Any]:
+    """The keyword arguments of `distribute` that the flags stand for."""
+    options = _given(arguments, (*_OPTIONS, "seed"))
+    if arguments.qpus is not None:
+        _refuse(arguments, ("network", "placement"), "--qpus makes and fills its own QPUs")
+        capacity = -(-circuit.n_qubits // arguments.qpus)
+        options["network"] = Network({str(qpu): capacity for qpu in range(arguments.qpus)})
+    elif arguments.network is not None:
+        options["network"] = files.read_network(arguments.network)
+    elif arguments.placement is None:
+        raise OptionError("no QPUs are given; add --qpus N, --network FILE or --placement FILE")
+    if arguments.placement is not None:
+        _refuse(arguments, ("pin",), "--placement fixes every qubit")
+        options["placement"] = files.read_placement(arguments.placement)
+    if arguments.pin is not None:
+        options["pinned"] = files.read_placement(arguments.pin)
+    return options
+
+
+def _given(arguments: Namespace, names: Sequence[str]) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(arguments, name)) is not None}
+
+
+def _refuse(arguments: Namespace, names: Sequence[str], reason: str) -> None:
+    for name in _given(arguments, names):
+        raise OptionError(f"{reason}; leave out --{name.replace('_', '-')}")
+
+
+def _check_suffix(path: Path | None, suffixes: Sequence[str]) -> None:
+    if path is not None and path.suffix.lower() not in suffixes:
+        raise OptionError(f"{path} has no known format; end its name in {' or '.join(suffixes)}")
+
+
+def _check_targets(arguments: Namespace, *targets: Path | None) -> None:
+    """Refuse, before any work, an output that cannot be written or would replace an input."""
+    used = list(_given(arguments, ("circuit", "network", "placement", "pin")).values())
+    for target in filter(None, targets):
+        if not target.parent.is_dir():
+            raise OptionError(f"the folder {target.parent} does not exist; create it first")
+        if target.exists() and not target.is_file():
+            raise OptionError(f"{target} is not a plain file; name a file to write")
+        for other in used:
+            both_exist = target.exists() and other.exists()
+            if target.samefile(other) if both_exist else target.resolve() == other.resolve():
+                raise OptionError(f"writing {target} would replace {other}; choose another name")
+        used.append(target)

@@ -1,0 +1,100 @@
+"""What each command prints: a few lines for people, or JSON for programs."""
+
+import json
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from pytket import Qubit
+from pytket.circuit import UnitID
+
+from pytket_embedpack.cli.terminal import printable
+from pytket_embedpack.formats import header
+from pytket_embedpack.result import Result
+from pytket_embedpack.verification import Verification
+
+_LISTED_QUBITS = 12
+
+
+def summary(result: Result, notes: Sequence[str], *, as_json: bool) -> str:
+    """The report of `distribute`."""
+    if as_json:
+        return _json(
+            "summary",
+            ebits=result.ebits,
+            link_qubits=result.link_qubits,
+            nonlocal_gates=result.nonlocal_gates,
+            method=result.method,
+            proven_optimal=result.proven_optimal,
+            two_qubit_gates=result.two_qubit_gates._asdict(),
+            depth=result.depth._asdict(),
+            placement=_labels(result.placement),
+        )
+    proof = " (no packing takes fewer ebits)" if result.proven_optimal else ""
+    rows = [
+        ("ebits", f"{result.ebits}"),
+        ("link qubits", ", ".join(f"{qpu}={count}" for qpu, count in result.link_qubits.items())),
+        ("non-local gates", f"{result.nonlocal_gates}"),
+        ("method", f"{result.method}{proof}"),
+        ("two-qubit gates", "{} -> {} local".format(*result.two_qubit_gates)),
+        ("two-qubit depth", "{} -> {}".format(*result.depth)),
+    ]
+    return _lines([*_table([*rows, *_placement_rows(result.placement)]), *notes])
+
+
+def verdict(check: Verification, result: Result, *, recovered: bool, as_json: bool) -> str:
+    """The report of `verify`."""
+    if as_json:
+        return _json(
+            "verification",
+            method=check.method,
+            samples=check.samples,
+            ebits=check.ebits,
+            placement=_labels(result.placement),
+        )
+    lines = [str(check)]
+    if recovered:
+        lines.append("for this placement, recovered from the circuit (--placement checks yours):")
+        lines += _table(_placement_rows(result.placement))
+    return _lines(lines)
+
+
+def histogram(counts: Counter[str], shown: Sequence[UnitID], *, as_json: bool) -> str:
+    """The report of `run`, with the most frequent outcome first."""
+    ordered = dict(sorted(counts.items(), key=lambda item: (-item[1], item[0])))
+    if as_json:
+        return _json("counts", bits=list(map(str, shown)), shots=counts.total(), counts=ordered)
+    title = f"{counts.total()} shots of {' '.join(map(str, shown))}"
+    return _lines([title, *_table([(key, str(count)) for key, count in ordered.items()])])
+
+
+def written(path: Path) -> str:
+    """The line that names an output file."""
+    return printable(f"wrote {path}")
+
+
+def _labels(placement: Mapping[str, list[Qubit]]) -> dict[str, list[str]]:
+    return {qpu: list(map(str, qubits)) for qpu, qubits in placement.items()}
+
+
+def _placement_rows(placement: Mapping[str, list[Qubit]]) -> list[tuple[str, str]]:
+    rows = []
+    for qpu, labels in _labels(placement).items():
+        more = len(labels) - _LISTED_QUBITS
+        listed = " ".join(labels[:_LISTED_QUBITS]) + (f" and {more} more" if more > 0 else "")
+        rows.append((f"QPU {qpu}", listed or "no qubits"))
+    return rows
+
+
+def _table(rows: Sequence[tuple[str, str]]) -> list[str]:
+    width = max((len(name) for name, _ in rows), default=0)
+    return [f"{name:{width}}  {value}" for name, value in rows]
+
+
+def _lines(lines: Sequence[str]) -> str:
+    return "\n".join(map(printable, lines))
+
+
+def _json(kind: str, **fields: Any) -> str:
+    return json.dumps({**header(kind), **fields})

@@ -1,0 +1,286 @@
+import json
+import shutil
+import subprocess
+import sys
+from collections import Counter
+from pathlib import Path
+
+import pytest
+import sympy
+from pytket import Circuit
+from pytket.extensions.qiskit import AerBackend
+from pytket.qasm import circuit_from_qasm
+from qiskit import qasm2
+from qiskit_aer import AerSimulator
+
+from pytket_embedpack.cli import commands, main
+from pytket_embedpack.errors import NotVerifiedError
+
+DATA = Path(__file__).parent / "data"
+PLACED = "circuit.qasm --placement placement-v1.json"
+# circuit.qasm over flag[0] out[0] out[1] out[2].
+DISTRIBUTION = {"0000": 6 / 16, "0101": 6 / 16, "1010": 2 / 16, "1101": 1 / 16, "1111": 1 / 16}
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    shutil.copytree(DATA, tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def run(capsys):
+    def succeed(command):
+        status = main(command.split())
+        out, err = capsys.readouterr()
+        assert (status, err) == (0, "")
+        return json.loads(out) if "--json" in command else out
+
+    return succeed
+
+
+@pytest.fixture
+def fail(capsys):
+    def refuse(command, status=2):
+        before = {path: path.read_bytes() for path in Path().iterdir() if path.is_file()}
+        assert main(command.split()) == status
+        out, err = capsys.readouterr()
+        assert (out, err.count("\n")) == ("", 1)
+        assert before == {path: path.read_bytes() for path in Path().iterdir() if path.is_file()}
+        return err
+
+    return refuse
+
+
+def assert_distribution(counts):
+    shots = sum(counts.values())
+    assert {key: n / shots for key, n in counts.items()} == pytest.approx(DISTRIBUTION, abs=0.05)
+
+
+def test_the_written_qasm_runs_through_both_loaders(run):
+    summary = run(f"distribute {PLACED} --link-qubits 1 -o out.qasm --json")
+    assert summary["placement"] == {"a": ["q[0]", "q[1]"], "b": ["q[2]", "q[3]"]}
+    assert max(summary["link_qubits"].values()) <= 1
+
+    circuit, backend = circuit_from_qasm("out.qasm"), AerBackend()
+    outcome = backend.run_circuit(backend.get_compiled_circuit(circuit, 0), n_shots=1000, seed=1)
+    counts = outcome.get_counts(cbits=circuit_from_qasm("circuit.qasm").bits)
+    assert_distribution({"".join(map(str, key)): n for key, n in counts.items()})
+
+    loaded = qasm2.load("out.qasm", custom_instructions=qasm2.LEGACY_CUSTOM_INSTRUCTIONS)
+    outcome = AerSimulator().run(loaded, shots=1000, seed_simulator=1, memory=True).result()
+    names = [register.name for register in loaded.cregs]
+    shots = [dict(zip(names, shot[::-1].split(), strict=True)) for shot in outcome.get_memory()]
+    assert_distribution(Counter(shot["flag"] + shot["out"] for shot in shots))
+
+
+@pytest.mark.parametrize("source", ["circuit.qasm", PLACED, "result-v1.json", "out.json"])
+def test_run_counts_only_the_users_bits(run, source):
+    run(f"distribute {PLACED} -o out.json")
+    report = run(f"run {source} --json")
+    assert (report["bits"], report["shots"]) == (["flag[0]", "out[0]", "out[1]", "out[2]"], 1000)
+    assert_distribution(report["counts"])
+
+
+def test_run_is_seeded(run):
+    first, again, other = (run(f"run circuit.qasm --seed {seed}") for seed in (1, 1, 2))
+    assert first == again != other
+
+
+def test_run_measures_a_circuit_without_bits(run):
+    Path("in.qasm").write_text("qreg q[4]; x q[0]; cx q[0], q[3];")
+    report = run("run in.qasm --placement placement-v1.json --shots 5")
+    assert report == "5 shots of q[0] q[1] q[2] q[3]\n1001  5\n"
+
+
+def test_run_takes_more_link_qubits_than_a_state_vector_holds(run):
+    Path("in.qasm").write_text("qreg q[1]; qreg link_a[40]; rx(0.3) link_a; h q; t q; tdg q; h q;")
+    assert run("run in.qasm --shots 23 --json")["counts"] == {"0": 23}
+
+
+def test_run_takes_wide_registers_and_classical_statements(run):
+    Path("in.qasm").write_text(
+        f"qreg Q[3]; creg a[40]; creg b[2]; a[39] = 1; if(a=={2**39}) x Q[0]; if(a==0) x Q[1];"
+        "b = 2; if(b>1) x Q[2]; if(b<2) x Q[1]; a[5] = b[1];"
+        "measure Q[0] -> a[0]; measure Q[1] -> a[1]; measure Q[2] -> a[2];"
+    )
+    assert run("run in.qasm --shots 3 --json")["counts"] == {"101001" + "0" * 33 + "101": 3}
+
+
+@pytest.mark.parametrize("written", ["out.qasm", "out.json", "result.json"])
+def test_verify_takes_every_written_form_and_catches_a_change(run, fail, written):
+    text = Path("circuit.qasm").read_text().replace(" q[", " Q[").replace("flag", "t")
+    Path("in.qasm").write_text(text)
+    Path("changed.qasm").write_text(text.replace("pi/3", "pi/5"))
+    Path("p.json").write_text('{"a": [0, 1], "b": [2, 3]}')
+    assert "r_Q stands for 'Q'" in run("distribute in.qasm --placement p.json -o out.qasm")
+    summary = run("distribute in.qasm --placement p.json -o out.json --result result.json --json")
+    report = run(f"verify in.qasm {written} --json")
+    assert (report["ebits"], report["placement"]) == (summary["ebits"], summary["placement"])
+    assert "verification failed" in fail(f"verify changed.qasm {written}", status=1)
+
+
+def test_verify_holds_a_circuit_to_a_given_placement_and_network(run, fail):
+    run(f"distribute {PLACED} -o out.qasm")
+    assert "recovered" in run("verify circuit.qasm out.qasm --network network-v1.json")
+    assert "recovered" not in run("verify circuit.qasm out.qasm --placement placement-v1.json")
+    Path("p.json").write_text('{"a": [0, 2], "b": [1, 3]}')
+    assert "non-local" in fail("verify circuit.qasm out.qasm --placement p.json", status=1)
+    Path("n.json").write_text(
+        '{"capacities": {"a": 2, "b": 2, "c": 0}, "edges": [["a", "c"], ["c", "b"]]}'
+    )
+    assert "share no edge" in fail("verify circuit.qasm out.qasm --network n.json", status=1)
+
+
+def test_a_recovered_placement_cannot_hide_a_non_local_gate(run, fail):
+    run(f"distribute {PLACED} -o out.qasm")
+    with Path("out.qasm").open("a") as stream:
+        stream.write("cz q[0], q[3]; cz q[0], q[3];")
+    assert "non-local" in fail("verify circuit.qasm out.qasm", status=1)
+
+
+def test_an_unchecked_circuit_has_a_status_of_its_own(fail, monkeypatch):
+    def give_up(*_, **__):
+        raise NotVerifiedError("too wide")
+
+    monkeypatch.setattr(commands, "verify", give_up)
+    assert "not verified: too wide" in fail("verify circuit.qasm result-v1.json", status=3)
+
+
+def test_symbols_go_to_json_and_not_to_qasm(run, fail):
+    circuit = Circuit(4).H(0).CRz(sympy.Symbol("t"), 0, 3)
+    Path("in.json").write_text(json.dumps(circuit.to_dict()))
+    source = "in.json --placement placement-v1.json"
+    assert "write JSON" in fail(f"distribute {source} -o out.qasm --result result.json")
+    assert "symbol 't'" in fail(f"run {source}")
+    run(f"distribute {source} -o out.json")
+    assert run("verify in.json out.json --json")["ebits"] == 1
+
+
+def test_qubits_are_placed_on_even_qpus_around_their_pins(run):
+    Path("in.qasm").write_text("qreg q[4]; h q; cz q[0], q[2]; cz q[1], q[3];")
+    Path("pin.json").write_text('{"1": ["q[0]"]}')
+    summary = run("distribute in.qasm --qpus 2 --pin pin.json --json")
+    assert summary["placement"] == {"0": ["q[1]", "q[3]"], "1": ["q[0]", "q[2]"]}
+    assert summary["ebits"] == 0
+
+
+def test_a_pytket_dqc_network_is_read(run):
+    Path("n.json").write_text(
+        '{"server_coupling": [[0, 1], [1, 2]], "server_qubits": {"0": [0], "1": [1], "2": [2, 3]},'
+        '"server_ebit_mem": {"0": 1, "1": -1, "2": 1}}'
+    )
+    summary = run("distribute circuit.qasm --network n.json --result r.json --json")
+    assert [len(summary["placement"][qpu]) for qpu in "012"] == [1, 1, 2]
+    assert "verified" in run("verify circuit.qasm r.json")
+
+
+def test_options_reach_the_library(run, monkeypatch):
+    seen, distribute = {}, commands.distribute
+
+    def spy(circuit, **options):
+        seen.update(options)
+        return distribute(circuit, **options)
+
+    monkeypatch.setattr(commands, "distribute", spy)
+    flags = "--link-qubits a=2,b=1 --method heuristic --seed 7 --ebit-cost 3.5 --tolerance 0"
+    assert "heuristic" in run(f"distribute {PLACED} {flags}")
+    wanted = {"link_qubits": {"a": 2, "b": 1}, "seed": 7, "ebit_cost": 3.5, "tolerance": 0}
+    assert {name: seen[name] for name in wanted} == wanted
+
+
+@pytest.mark.parametrize(
+    ("flags", "name", "mark"),
+    [
+        ("result-v1.json", "out.png", b"PNG"),
+        (f"{PLACED} --picture graphs", "out.svg", b"<svg"),
+        (f"{PLACED} --picture trade-off", "out.PDF", b"%PDF"),
+    ],
+)
+def test_draw_writes_each_picture(run, flags, name, mark):
+    assert run(f"draw {flags} -o {name}") == f"wrote {name}\n"
+    assert mark in Path(name).read_bytes()[:500]
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        ("", "required: COMMAND"),
+        ("split", "invalid choice: 'split'"),
+        ("distribute circuit.qasm", "add --qpus N"),
+        ("distribute circuit.qasm --qpu 2", "unrecognized arguments: --qpu"),
+        ("distribute circuit.qasm --qpus 999999999", "from 1 to 256"),
+        (f"distribute {PLACED} --qpus 2", "leave out --placement"),
+        (f"distribute {PLACED} --pin placement-v1.json", "leave out --pin"),
+        (f"distribute {PLACED} --method best", "'best'"),
+        (f"distribute {PLACED} --tolerance nan", "finite"),
+        (f"distribute {PLACED} --link-qubits a=1,a=2", "a=2,b=1"),
+        (f"distribute {PLACED} --link-qubits 1,2", "a=2,b=1"),
+        (f"distribute {PLACED} --link-qubits z=1", "'z'"),
+        (f"distribute {PLACED} -o out.txt", ".qasm or .json"),
+        (f"distribute {PLACED} -o ./circuit.qasm", "would replace circuit.qasm"),
+        (f"distribute {PLACED} --result placement-v1.json", "would replace placement-v1.json"),
+        (f"distribute {PLACED} -o a.json --result a.json", "would replace a.json"),
+        (f"distribute {PLACED} -o nowhere/a.json", "nowhere does not exist"),
+        (f"distribute {PLACED} --result .", "not a plain file"),
+        ("distribute missing.qasm --qpus 2", "missing.qasm: No such file"),
+        ("distribute circuit.qasm --network placement-v1.json", "embedpack-network"),
+        ("distribute circuit.qasm --placement circuit.qasm", "not valid JSON"),
+        ("verify circuit.qasm result-v1.json --tolerance 1", "leave out --tolerance"),
+        ("verify circuit.qasm circuit.qasm --tolerance 3", "from 0 to 0.01"),
+        ("run result-v1.json --qpus 2", "leave out --qpus"),
+        ("run circuit.qasm --shots 0", "--shots"),
+        (f"draw {PLACED} -o out.gif", ".png or .pdf or .svg"),
+        (f"draw {PLACED} -o a.png --picture trade-off --link-qubits 1", "leave out --link-qubits"),
+    ],
+)
+def test_bad_input_gets_one_line_and_changes_no_file(fail, command, message):
+    assert message in fail(command)
+
+
+def test_a_distributed_circuit_is_not_distributed_again(run, fail):
+    run(f"distribute {PLACED} -o out.qasm")
+    assert "link_" in fail("distribute out.qasm --qpus 2")
+
+
+def test_a_circuit_too_wide_for_aer_is_refused(fail):
+    Path("wide.qasm").write_text("qreg q[50]; qreg r[1]; rx(0.3) q; cx q, r[0];")
+    assert "Aer cannot run" in fail("run wide.qasm")
+
+
+def test_a_files_text_cannot_steer_the_terminal(fail):
+    Path("in.qasm").write_text(f'include "\x1b[2J{"x" * 5000}";')
+    line = fail("run in.qasm")
+    assert line[:-1].isprintable()
+    assert len(line) < 700
+
+
+@pytest.mark.parametrize(
+    ("package", "ours", "command", "extra"),
+    [
+        ("qiskit_aer", "cli.aer", "run circuit.qasm", "aer"),
+        ("qiskit_qasm3_import", "files.qasm3_reader", "distribute three.qasm --qpus 2", "qasm3"),
+    ],
+)
+def test_a_missing_extra_is_named(fail, monkeypatch, package, ours, command, extra):
+    Path("three.qasm").write_text("OPENQASM 3; qubit q;")
+    monkeypatch.setitem(sys.modules, package, None)
+    monkeypatch.delitem(sys.modules, f"pytket_embedpack.{ours}", raising=False)
+    assert f"the extra '{extra}'" in fail(command)
+
+
+def test_progress_shows_on_a_terminal_and_is_wiped(capsys, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    assert main(f"distribute {PLACED}".split()) == 0
+    err = capsys.readouterr().err
+    assert "reading..." in err
+    assert err.endswith(f"writing...\r{' ' * 10}\r")
+
+
+def test_the_module_distributes_without_importing_any_extra():
+    command = [sys.executable, "-X", "importtime", "-m", "pytket_embedpack", "distribute"]
+    done = subprocess.run([*command, *PLACED.split()], capture_output=True, text=True, check=True)
+    assert done.stdout.startswith("ebits ")
+    imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert "pytket" in imported
+    assert not imported & {"qiskit", "qiskit_aer", "matplotlib"}

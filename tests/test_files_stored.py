@@ -1,0 +1,91 @@
+import os
+from pathlib import Path
+
+import pytest
+from pytket import Qubit
+
+from pytket_embedpack import Network, files
+from pytket_embedpack.errors import FormatError, LimitError
+from pytket_embedpack.files.text import read_text
+from pytket_embedpack.verification import verify
+
+DATA = Path(__file__).parent / "data"
+
+
+def test_version_1_files_open():
+    assert files.read_placement(DATA / "placement-v1.json") == {
+        "a": [0, Qubit(1)],
+        "b": [Qubit(2), 3],
+    }
+    assert files.read_network(DATA / "network-v1.json") == Network(
+        {"a": 2, "b": 2, "c": 1}, [("a", "b"), ("b", "c")], link_qubits={"b": 2}
+    )
+    result = files.read_circuit_or_result(DATA / "result-v1.json")
+    assert result.placement == {"a": [Qubit(0), Qubit(1)], "b": [Qubit(2), Qubit(3)]}
+    assert verify(files.read_circuit(DATA / "circuit.qasm"), result).ebits == result.ebits > 0
+
+
+@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+)
+def test_files_as_editors_save_them(tmp_path, encoding, newline):
+    for name, read, start in (
+        ("circuit.qasm", files.read_circuit, "// Schrödinger’s état\n"),
+        ("placement-v1.json", files.read_placement, "\n"),
+        ("network-v1.json", files.read_network, ""),
+    ):
+        saved = tmp_path / "saved.txt"
+        saved.write_text(start + (DATA / name).read_text(), encoding=encoding, newline=newline)
+        assert read(saved) == read(DATA / name)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"", "the file is empty"),
+        (b"// nothing\n", "declares no qubits"),
+        (b"\x1f\x8b\x08\x01\xff", "line 1: expected a statement"),
+        (b'{\n"name": "\xe9"}', "line 2: this is not UTF-8"),
+        (b'{"format": "embedpack-network"}', "embedpack-network"),
+        (b'{"format": "embedpack-result", "version": 2}', "upgrade"),
+        ((DATA / "result-v1.json").read_bytes(), "give the original circuit"),
+    ],
+    ids=range(7),
+)
+def test_errors_name_the_file(tmp_path, content, message):
+    path = tmp_path / "odd.qasm"
+    path.write_bytes(content)
+    with pytest.raises(FormatError, match=f"odd.qasm: .*{message}"):
+        files.read_circuit(path)
+
+
+@pytest.mark.parametrize("version", ["/* first */ OPENQASM 3;", "// first\nOPENQASM 3.0;", ""])
+def test_openqasm_3_is_told_by_its_content(tmp_path, version):
+    path = tmp_path / "in.qasm"
+    path.write_text(f'{version}\ninclude "stdgates.inc";\nqubit[2] q;\nh q;')
+    assert files.read_circuit(path).n_gates == 2
+
+
+def test_a_long_file_is_refused():
+    with pytest.raises(LimitError, match="over the limit"):
+        read_text(DATA / "circuit.qasm", max_bytes=100)
+
+
+def test_a_failed_write_leaves_every_file_as_it_was(tmp_path):
+    first = tmp_path / "first"
+    first.write_text("old")
+    with pytest.raises(OSError, match="second"):
+        files.write_whole({first: b"new", tmp_path / "missing" / "second": b"new"})
+    assert list(tmp_path.iterdir()) == [first]
+    assert first.read_text() == "old"
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs POSIX modes and links")
+def test_writing_keeps_links_and_permissions(tmp_path):
+    target, link = tmp_path / "target", tmp_path / "link"
+    target.touch(0o600)
+    link.symlink_to(target)
+    files.write_whole({link: b"new"})
+    assert link.is_symlink()
+    assert (target.read_text(), target.stat().st_mode & 0o777) == ("new", 0o600)
