@@ -53,6 +53,11 @@ def test_a_small_wrong_phase_is_caught():
     assert_differs(circuit, circuit.copy().Rz(1e-6, 3), "a gate or a phase is wrong")
 
 
+def test_whole_turns_cost_no_precision():
+    circuit = Circuit(2).CRx(4e14 + 0.25, 0, 1)
+    assert verify(circuit, by_hand(circuit, Circuit(2).CRx(0.25, 0, 1).T(0).Tdg(0).Rx(1e15, 1)))
+
+
 def test_a_global_phase_is_no_fault():
     circuit = Circuit(2).CH(0, 1)
     assert verify(circuit, by_hand(circuit, circuit.copy().Rz(0.3, 0).U1(-0.3, 0)))

@@ -27,6 +27,7 @@ MAX_MATRIX_QUBITS = 6  # a wider gate is decomposed, since its matrix grows as 4
 _NO_MATRIX: Matrix = np.zeros((0, 0), complex)
 _SWAP = Op.create(OpType.SWAP)
 _WITHOUT_EFFECT = {OpType.Barrier, OpType.Phase, OpType.noop}
+_ANY_WIDTH = {OpType.CnRx, OpType.CnRy, OpType.CnRz, OpType.PhaseGadget, OpType.NPhasedX}
 _NON_UNITARY = {OpType.Measure, OpType.Reset, OpType.Collapse}
 
 
@@ -152,8 +153,11 @@ class Reader:
             if not all(map(math.isfinite, angles)):
                 name = f"{op}, whose angle has no real value"
                 return Step(Kind.OPAQUE, name, qubits, (), condition)
-            if list(angles) != params:
+            # `params` is reduced exactly, and the op's own matrix loses digits on a huge angle.
+            if op_type in _ANY_WIDTH:
                 op = _alone(op_type, angles, len(qubits)).get_commands()[0].op
+            elif angles:
+                op = Op.create(op_type, angles)
             rounding = len(qubits) * sum(map(self._rounding, angles))
             self._gates[key] = np.ascontiguousarray(op.get_unitary()), angles, rounding
         matrix, angles, rounding = self._gates[key]
