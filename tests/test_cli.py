@@ -147,6 +147,19 @@ def test_an_unchecked_circuit_has_a_status_of_its_own(fail, monkeypatch):
     assert "not verified: too wide" in fail("verify circuit.qasm result-v1.json", status=3)
 
 
+@pytest.mark.parametrize("value", [4, 2**69 + 4])
+def test_a_non_local_gate_may_test_a_wide_register(run, value):
+    Path("in.qasm").write_text(
+        "qreg q[4]; creg c[70]; x q[0]; measure q[0] -> c[2];"
+        f"measure q[0] -> c[{value.bit_length() - 1}];"
+        f"if(c=={value}) cx q[0], q[3]; measure q[3] -> c[0];"
+    )
+    run("distribute in.qasm --placement placement-v1.json -o out.qasm")
+    assert f"if(c=={value})" in Path("out.qasm").read_text()
+    [outcome] = run("run out.qasm --shots 3 --json")["counts"]
+    assert int(outcome[::-1], 2) == value + 1
+
+
 def test_symbols_go_to_json_and_not_to_qasm(run, fail):
     circuit = Circuit(4).H(0).CRz(sympy.Symbol("t"), 0, 3)
     Path("in.json").write_text(json.dumps(circuit.to_dict()))
@@ -173,6 +186,16 @@ def test_a_pytket_dqc_network_is_read(run):
     summary = run("distribute circuit.qasm --network n.json --result r.json --json")
     assert [len(summary["placement"][qpu]) for qpu in "012"] == [1, 1, 2]
     assert "verified" in run("verify circuit.qasm r.json")
+
+
+@pytest.mark.parametrize("network", ["", "--network network-v1.json"])
+def test_the_order_of_json_keys_changes_nothing(run, network):
+    first = run(f"distribute {PLACED} {network} -o first.qasm --json")
+    for path in Path("placement-v1.json"), Path("network-v1.json"):
+        data = json.loads(path.read_text(), object_pairs_hook=lambda pairs: dict(pairs[::-1]))
+        path.write_text(json.dumps(data))
+    assert run(f"distribute {PLACED} {network} -o second.qasm --json") == first
+    assert Path("first.qasm").read_text() == Path("second.qasm").read_text()
 
 
 def test_options_reach_the_library(run, monkeypatch):

@@ -58,7 +58,7 @@ def test_names_need_not_be_lower_case_or_differ_from_gates():
     assert [c.op.type for c in circuit] == [OpType.X, OpType.Measure, OpType.SetBits]
 
 
-@pytest.mark.parametrize("value", [5, 2**39 + 5, 2**69])
+@pytest.mark.parametrize("value", [5, 2**39 + 5, 2**69, 2**70 - 6])
 def test_wide_conditions_keep_their_value(value):
     [step] = plain_steps(read_qasm(f"qreg q[1]; creg c[70]; if(c=={value}) x q;"))
     assert step.condition == {Bit("c", i): value >> i & 1 for i in range(70)}

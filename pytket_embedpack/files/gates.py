@@ -96,6 +96,10 @@ def add_op(
     for bits, value in conditions:
         if value >> len(bits):
             return
+        if value >> _VALUE_BITS:
+            # With the ones first, the value fits unless there are over 32 of them.
+            bits = [bits[i] for i in sorted(range(len(bits)), key=lambda i: not value >> i & 1)]
+            value = 2 ** value.bit_count() - 1
         step = _VALUE_BITS if value >> _VALUE_BITS else max(len(bits), 1)
         for start in range(0, len(bits), step):
             part = bits[start : start + step]

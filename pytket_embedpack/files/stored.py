@@ -46,12 +46,15 @@ def read_circuit(path: Path) -> Circuit:
 
 def read_placement(path: Path) -> dict[str, list[Qubit | int]]:
     """Read a whole or partial placement."""
-    return _read(path, MAX_SETTINGS_BYTES, lambda text: placement_from_json(parse_json(text)))
+    return _by_name(
+        _read(path, MAX_SETTINGS_BYTES, lambda text: placement_from_json(parse_json(text)))
+    )
 
 
 def read_network(path: Path) -> Network:
     """Read our network JSON, or pytket-dqc's."""
-    return _read(path, MAX_SETTINGS_BYTES, lambda text: Network.from_dict(parse_json(text)))
+    network = _read(path, MAX_SETTINGS_BYTES, lambda text: Network.from_dict(parse_json(text)))
+    return Network(_by_name(network.capacities), network.edges, link_qubits=network.link_qubits)
 
 
 def circuit_bytes(circuit: Circuit, suffix: str) -> bytes:
@@ -64,6 +67,11 @@ def circuit_bytes(circuit: Circuit, suffix: str) -> bytes:
 def result_bytes(result: Result) -> bytes:
     """The file for `result`."""
     return _json_bytes(result.to_dict())
+
+
+def _by_name(qpus: dict[str, T]) -> dict[str, T]:
+    """The order of QPUs breaks ties, and the order of a JSON object's keys must not."""
+    return {name: qpus[name] for name in sorted(qpus, key=lambda name: (len(name), name))}
 
 
 def _json_bytes(data: dict[str, Any]) -> bytes:
