@@ -117,7 +117,8 @@ def _route(start: Place, end: Place, rows: Sequence[list[Node]]) -> Iterator[Pla
     for level in range(top + 1, bottom):
         slots = len(rows[level])
         straight = x + (far_x - x) * (level - top) / (bottom - top)
-        yield (round(straight * slots) / slots if slots else straight), level
+        gap = round(straight * slots) / slots if slots else straight
+        yield gap + 0.4 * (straight - gap), level  # edges that share a gap stay apart
     yield far_x, bottom
     yield math.nan, bottom  # a gap: one line with gaps draws far faster than many lines
 
