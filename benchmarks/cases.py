@@ -1,6 +1,7 @@
 """Cases: a circuit, by recipe or by file, and the QPUs to distribute it over."""
 
 import gzip
+import math
 import tempfile
 import zlib
 from collections.abc import Sequence
@@ -18,6 +19,7 @@ from pytket_embedpack.files.text import MAX_CIRCUIT_BYTES
 
 Source = dict[str, Any]  # {"file": path}, or {"family": generator's name, "options": {...}}
 SUFFIXES = (".qasm", ".json", ".qasm.gz", ".json.gz")
+LONGEST_TRIAL = 875  # the excitations of one whole 20-qubit UCCSD ansatz
 LENGTH_OPTION = {"uccsd": "excitations", "pauli_gadgets": "gadgets"}  # "layers" for the others
 
 
@@ -44,9 +46,12 @@ def generated(family: str, n_qubits: int, **options: Any) -> Source:
 
 def of_size(family: str, n_qubits: int, gates: int) -> Source:
     """The recipe for a circuit of about `gates` gates."""
-    option, trial = LENGTH_OPTION.get(family, "layers"), 50
-    per_step = build(generated(family, n_qubits, **{option: trial})).n_gates / trial
-    return generated(family, n_qubits, **{option: max(1, round(gates / per_step))})
+    option, length = LENGTH_OPTION.get(family, "layers"), 20
+    for _ in range(2):  # steps differ in size, so a short trial gives only a first guess
+        trial = min(length, LONGEST_TRIAL)
+        per_step = build(generated(family, n_qubits, **{option: trial})).n_gates / trial
+        length = math.ceil(gates / max(per_step, 1))
+    return generated(family, n_qubits, **{option: length})
 
 
 def build(source: Source) -> Circuit:
