@@ -8,7 +8,7 @@ from pytket_embedpack.emission.builder import build
 from pytket_embedpack.emission.plan import Plan
 from pytket_embedpack.emission.wires import check_registers
 from pytket_embedpack.errors import OptionError, PlacementError
-from pytket_embedpack.layout import Layout, Routes, mask_of
+from pytket_embedpack.layout import UNPLACED, Layout, Routes, mask_of
 from pytket_embedpack.network import Network
 from pytket_embedpack.options import Options
 from pytket_embedpack.placement import Placement, check_fit, resolve_placement
@@ -16,8 +16,6 @@ from pytket_embedpack.program.gates import Phase, Program
 from pytket_embedpack.program.lowering import lower
 from pytket_embedpack.program.reader import check_circuit, read
 from pytket_embedpack.result import Change, Result
-
-UNPLACED = -1
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,8 @@ from operator import or_
 
 from pytket_embedpack.errors import BudgetError
 
-UNLIMITED = 10**9
+UNLIMITED = 10**9  # a budget
+UNPLACED = -1  # a home
 FAR = 10**6  # the distance to a QPU that no link can reach
 _MOST_RELAY_SETS = 300  # tried for one tree
 

@@ -4,7 +4,8 @@ A plan speaks of *holders*, not of wires. Holder `q` is working qubit `q`, where
 each link is a new holder. The gates of `program.gates` are steps too, and must be local.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import cached_property
 
 from pytket_embedpack.program.gates import Gate, Phase
 
@@ -32,14 +33,6 @@ class End:
     link: int
     paulis: tuple[tuple[str, int], ...]
     conjunction: tuple[int, ...] = ()
-
-
-@dataclass(slots=True)
-class Fold:
-    """One ebit: add the parity of `roots` to a link on a neighbouring QPU, through its port."""
-
-    link: int
-    roots: tuple[int, ...]
 
 
 @dataclass(slots=True)
@@ -72,7 +65,7 @@ class Settle:
     holders: tuple[int, ...]
 
 
-Step = Gate | Start | End | Fold | Hop | Exchange | Teleport | Settle
+Step = Gate | Start | End | Hop | Exchange | Teleport | Settle
 
 
 @dataclass
@@ -81,29 +74,27 @@ class Plan:
 
     Attributes:
         link_qubits: the most that each QPU needs.
-        spent_at: for each ebit, roughly the share of the input that comes before it, from 0 to 1.
         proven: whether no packing takes fewer ebits.
     """
 
     method: str
     steps: list[Step]
     link_qubits: list[int]
-    spent_at: list[float] = field(default_factory=list)
     proven: bool = False
 
-    @property
+    @cached_property
     def ebits(self) -> int:
         """The ebits that the builder will emit."""
-        return sum(type(step) in (Start, Fold, Teleport) for step in self.steps)
+        return sum(type(step) in (Start, Teleport) for step in self.steps)
 
-    @property
+    @cached_property
     def two_qubit_gates(self) -> int:
         """About how many local two-qubit gates the builder will emit."""
         count = 0
         for step in self.steps:
             if type(step) is Phase:
                 count += _controlled_gates(len(step.qubits))
-            elif type(step) is Start or type(step) is Fold:
+            elif type(step) is Start:
                 count += len(step.roots)
             elif type(step) is Hop:
                 count += _controlled_gates(len(step.controls) + 1)

@@ -27,13 +27,14 @@ class Fusion:
 
 
 def find_fusions(segments: Segments) -> list[Fusion]:
-    """Pairs that can be fused; no two share a gate."""
+    """Pairs that can be fused; no two share a CZ or a rotation."""
     signs: dict[tuple[int, int], int] = {}
     for index, gate in enumerate(segments.gates):
         if isinstance(gate, Phase) and len(gate.qubits) == 2 and is_sign(gate):
             a, b = segments.of_gate[index]
             signs[a, b] = signs[b, a] = index
     fusions, used, following = [], set[int](), segments.following
+    rewritten: set[int] = set()
     for (steady, first), index in signs.items():
         second = following[first]
         if second < 0 or index in used:
@@ -42,8 +43,11 @@ def find_fusions(segments: Segments) -> list[Fusion]:
         if (steady, second) not in signs and len(segments.members[second]) == 1:
             path = (second, following[second])
         closing = signs.get((steady, path[-1]))
-        if closing is None or closing in used or (turn := _rotation(segments, path)) is None:
+        if closing is None or closing in used or not rewritten.isdisjoint(path):
             continue
+        if (turn := _rotation(segments, path)) is None:
+            continue
+        rewritten.update(path)
         inside = segments.members[second] if len(path) == 2 else []
         control, target = segments.wire[steady], segments.wire[first]
         fusions.append(Fusion(control, target, (index, closing, *inside), path, *turn))

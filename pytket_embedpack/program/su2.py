@@ -1,6 +1,7 @@
 """One-qubit gates up to a phase. Angles are in half-turns, as in pytket."""
 
 from cmath import phase, rect
+from functools import lru_cache
 from math import atan2, cos, pi, sin, sqrt
 
 # (a, b) stands for [[a, -b*], [b, a*]]. Plain tuples multiply ten times as fast as arrays.
@@ -78,6 +79,13 @@ def onto_z(axis: Axis) -> Matrix:
     w, z = axis
     norm = sqrt(2 + 2 * z)
     return -1j * (z + 1) / norm, -1j * w / norm
+
+
+@lru_cache(maxsize=1024)
+def is_clifford(matrix: Matrix) -> bool:
+    """Whether the gate takes each coordinate axis to a coordinate axis."""
+    axes = (carry(matrix, axis) for axis in (X_AXIS, Z_AXIS))
+    return all(abs(w.real) + abs(w.imag) + abs(z) < 1 + 100 * NOISE for w, z in axes)
 
 
 def is_polar(axis: Axis) -> bool:

@@ -16,9 +16,7 @@ METHODS = ("neighbouring", "heuristic", "exhaustive", "optimal")
 def pack(gates: list[Gate], layout: Layout, method: str, seed: int) -> Plan:
     """Distribute `gates` by one of the packing `METHODS`."""
     allotment, proven = choose(list(forms(gates, layout)), layout, method, seed)
-    size = len(allotment.strands.packets.segments.gates)
-    spent_at = [link.gate / size for link in allotment.links]
-    return Plan(method, steps_of(allotment), allotment.link_qubits(), spent_at, proven)
+    return Plan(method, steps_of(allotment), allotment.link_qubits(), proven)
 
 
 def choose(forms: list[Packets], layout: Layout, method: str, seed: int) -> tuple[Allotment, bool]:

@@ -45,7 +45,7 @@ class _Writer:
         self.current = list(range(self.layout.n_wires))
         self.stacks: list[list[_Copy]] = [[] for _ in self.current]
         self.copies: dict[Link, _Copy] = {}
-        self.held_back: dict[int, list[Phase]] = {segment: [] for segment in allotment.extended}
+        self.to_extend = set(allotment.extended)
         self.time = 0
 
     def run(self) -> None:
@@ -83,9 +83,8 @@ class _Writer:
 
     def _local(self, index: int) -> None:
         gate, segments = self.segments.gates[index], self.segments.of_gate[index]
-        if isinstance(gate, Phase) and segments[0] in self.held_back:
-            self.held_back[segments[0]].append(gate)
-            return
+        if segments[0] in self.allotment.extended:
+            return  # a phase on one qubit, which `_extend` puts on the serving link
         if isinstance(gate, Opaque) or any(self._hopping(self.stacks[q]) for q in gate.qubits):
             raise PlanError("a link is live across a local gate that disturbs it")
         self.steps.append(gate)
@@ -143,7 +142,7 @@ class _Writer:
         for qubit in gate.qubits:
             stack = self.stacks[qubit]
             if qubit in servers:
-                if self.current[qubit] in self.held_back:
+                if self.current[qubit] in self.to_extend:
                     self._extend(self.current[qubit], servers[qubit])
                 stack = stack[: stack.index(servers[qubit])]
             if stack and (hopping := self._hopping(stack)):
@@ -164,7 +163,10 @@ class _Writer:
             stack.remove(server)
             stack.insert(stack.index(passing), server)
             self.steps.append(Exchange((passing.holder, server.holder)))
-        self.steps += [Phase((server.holder,), gate.angle) for gate in self.held_back.pop(segment)]
+        self.to_extend.remove(segment)
+        for gate in (self.segments.gates[index] for index in self.segments.members[segment]):
+            if isinstance(gate, Phase) and len(gate.qubits) == 1:
+                self.steps.append(Phase((server.holder,), gate.angle))
         leaving = self.segments.entry[self.segments.following[segment]]
         assert leaving is not None
         angle = phase(su2.carry(su2.inverse(leaving), Z_AXIS)[0] / passing.axis[0]) / pi

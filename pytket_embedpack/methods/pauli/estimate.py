@@ -1,0 +1,64 @@
+"""A quick estimate of the ebits on a tree, to choose among trees and placements."""
+
+import numpy as np
+
+from pytket_embedpack.layout import Layout, members
+from pytket_embedpack.methods.pauli import algebra
+from pytket_embedpack.methods.pauli.rotations import PauliForm
+from pytket_embedpack.methods.pauli.tree import Tree
+from pytket_embedpack.placing.search import Cost
+
+_SAMPLE = 2000  # rotations
+
+
+class Estimate:
+    """Each edge pays for the Clifford's rank, and for the rotations that cross it."""
+
+    def __init__(self, form: PauliForm, layout: Layout) -> None:
+        self.n = n = len(layout.home)
+        self.form, self.budget = form, layout.budget
+        self.stride = 1 + len(form.operators) // _SAMPLE
+        columns = algebra.transpose(form.operators[:: self.stride], 2 * n)
+        self.touching = [columns[qubit] | columns[n + qubit] for qubit in range(n)]
+        self._known: dict[int, tuple[int, int]] = {}
+
+    def on_best_of(self, trees: list[Tree]) -> Cost:
+        """The estimate for many placements, on the tree that suits the first of them."""
+
+        def cost(homes: np.ndarray) -> np.ndarray:
+            rows = homes.tolist()
+            tree = min(trees, key=lambda tree: self.on_tree(tree, rows[0]), default=None)
+            return np.array([self.on_tree(tree, home) if tree else 0 for home in rows])
+
+        return cost
+
+    def on_tree(self, tree: Tree, home: list[int]) -> int:
+        """The estimate for one placement."""
+        total, on_qpu = 0, [0] * len(self.budget)
+        for qubit, qpu in enumerate(home):
+            on_qpu[qpu] |= 1 << qubit
+        for (child, parent), (below, _) in zip(tree.ends, tree.qpus, strict=True):
+            qubits = sum(on_qpu[qpu] for qpu in members(below))
+            rank, crossing = self._cut(qubits)
+            cost, size = rank + crossing, qubits.bit_count()
+            for count, host in ((size, parent), (self.n - size, child)):
+                if count * len(tree.at[host]) <= self.budget[host]:  # a whole side can move over
+                    cost = min(cost, 2 * count)
+            total += cost
+        return total
+
+    def _cut(self, qubits: int) -> tuple[int, int]:
+        if qubits not in self._known:
+            n, columns = self.n, self.form.columns
+            others = (1 << n) - 1 & ~qubits
+            few, many = sorted((qubits, others), key=int.bit_count)
+            block = [columns[index] for qubit in members(few) for index in (qubit, n + qubit)]
+            here = there = 0
+            for qubit, rotations in enumerate(self.touching):
+                if qubits >> qubit & 1:
+                    here |= rotations
+                else:
+                    there |= rotations
+            crossing = (here & there).bit_count() * self.stride
+            self._known[qubits] = algebra.rank(block, many | many << n), crossing
+        return self._known[qubits]

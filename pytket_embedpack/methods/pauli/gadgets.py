@@ -1,0 +1,66 @@
+"""Local gates for operations on Pauli operators. `holders` names the holder of each position."""
+
+from pytket_embedpack.emission.plan import Step
+from pytket_embedpack.methods.pauli import algebra
+from pytket_embedpack.methods.pauli.algebra import AXES, ONE, Pauli, X, Y, Z
+from pytket_embedpack.program import su2
+from pytket_embedpack.program.gates import Angle, Phase, Single
+
+_ONTO_Z = {letter: su2.onto_z(AXES[letter]) for letter in (X, Y)}
+
+
+def onto_z(operator: Pauli, holders: list[int]) -> list[Step]:
+    """Gates that exchange each of the operator's letters with Z, and so undo themselves."""
+    pairs = algebra.letters(operator)
+    return [Single(holders[at], _ONTO_Z[letter]) for at, letter in pairs if letter != Z]
+
+
+def controlled(control: Pauli, target: Pauli, holders: list[int]) -> list[Step]:
+    """Apply `target`, sign and all, where the one-qubit operator `control` is -1."""
+    ((at, _),) = algebra.letters(control)
+    turns = onto_z(algebra.times(control, target), holders)
+    gates: list[Step] = [Phase((holders[at], holders[q]), 1.0) for q, _ in algebra.letters(target)]
+    if power := (target[2] - algebra.part(target)[2]) & 3:
+        gates.append(Single(holders[at], su2.rz(power / 2)))
+    return turns + gates + turns
+
+
+def rotations(run: list[tuple[Pauli, Angle]], holders: list[int]) -> list[Step]:
+    """Rotations on one QPU, in order.
+
+    A rotation is gathered onto a pivot qubit by one controlled operator. Neighbours that can keep
+    the pivot pay only for the qubits on which they differ.
+    """
+    steps: list[Step] = []
+    start = 0
+    while start < len(run):
+        at, letter, stop = _pivot(run, start)
+        control, gathered = algebra.single(at, letter), ONE
+        for operator, angle in run[start:stop]:
+            rest = algebra.part(operator, ~(1 << at))
+            if rest != gathered:
+                steps += controlled(control, algebra.times(rest, gathered), holders)
+            gathered, angle = rest, angle * algebra.sign(operator)
+            if type(angle) is float:
+                axis = AXES[algebra.letter_at(operator, at)]
+                steps.append(Single(holders[at], su2.rotation(axis, angle)))
+            else:
+                turn = onto_z(algebra.part(operator, 1 << at), holders)
+                steps += [*turn, Phase((holders[at],), angle), *turn]
+        if gathered != ONE:
+            steps += controlled(control, gathered, holders)
+        start = stop
+    return steps
+
+
+def _pivot(run: list[tuple[Pauli, Angle]], start: int) -> tuple[int, int, int]:
+    """The qubit and letter that anticommute with most rotations from `start`, and the end of it."""
+    alive, stop = (-1, -1, -1), start
+    while stop < len(run):
+        x, z, _ = run[stop][0]
+        narrowed = (alive[0] & x, alive[1] & z, alive[2] & (x ^ z))
+        if not any(narrowed):
+            break
+        alive, stop = narrowed, stop + 1
+    mask, letter = next(pair for pair in zip(alive, (Z, X, Y), strict=True) if pair[0])
+    return mask.bit_length() - 1, letter, stop

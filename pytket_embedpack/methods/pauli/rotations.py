@@ -1,0 +1,153 @@
+"""Writes unitary gates as one Clifford, followed by rotations about Pauli operators."""
+
+from cmath import phase
+from dataclasses import dataclass
+from functools import lru_cache
+from math import atan2, pi
+
+from pytket_embedpack.methods.pauli import algebra
+from pytket_embedpack.methods.pauli.algebra import AXES, Pauli, X, Y, Z, anticommute, scaled, times
+from pytket_embedpack.program import su2
+from pytket_embedpack.program.gates import Angle, Gate, Phase, Single, is_clifford_angle, reduced
+from pytket_embedpack.program.su2 import NOISE, Axis, Matrix
+
+_MERGE_REACH = 64  # rotations that one is commuted past to meet another of its operator
+
+# Rotations about letters, in the order of time, and then a Clifford C, as C†XC and C†ZC.
+_Factors = tuple[tuple[tuple[int, float], ...], tuple[tuple[int, int], ...]]
+
+
+@dataclass(frozen=True)
+class PauliForm:
+    """The circuit is C, then each rotation exp(-iπ/2 · angle · P).
+
+    An operator is the vector x + (z << n), and has no sign.
+
+    Attributes:
+        rows: C†XC for each qubit, then C†ZC for each.
+        columns: CXC† for each qubit, then CZC†, as vectors.
+    """
+
+    rows: list[Pauli]
+    columns: list[int]
+    operators: list[int]
+    angles: list[Angle]
+
+
+def pauli_form(gates: list[Gate], n: int) -> PauliForm:
+    """The form of unconditioned gates on one or two of `n` qubits, up to a global phase."""
+    frame = _Frame(n)
+    for gate in gates:
+        if isinstance(gate, Single):
+            frame.single(gate)
+        else:
+            assert isinstance(gate, Phase)
+            frame.phase(gate)
+    rows = frame.rows
+    # P has an X on a qubit after C exactly if it anticommutes with that qubit's C†ZC.
+    swapped = (z | x << n for x, z, _ in rows[n:] + rows[:n])
+    columns = algebra.transpose(swapped, 2 * n)
+    operators, angles = [], []
+    for operator, angle in zip(frame.operators, frame.angles, strict=True):
+        if angle != 0.0:
+            vector = algebra.combine(operator[0] | operator[1] << n, columns)
+            operators.append(vector)
+            angles.append(angle if algebra.image(vector, rows) == operator else -angle)
+    return PauliForm(rows, columns, operators, angles)
+
+
+class _Frame:
+    """The Clifford gates so far, and the rotations as they would act before all of those."""
+
+    def __init__(self, n: int) -> None:
+        self.n = n
+        self.rows = [algebra.single(qubit, letter) for letter in (X, Z) for qubit in range(n)]
+        self.operators: list[Pauli] = []
+        self.angles: list[Angle] = []
+        self.latest: dict[Pauli, int] = {}
+
+    def single(self, gate: Single) -> None:
+        qubit = gate.qubit
+        turns, clifford = _factors(gate.matrix)
+        for letter, angle in turns:
+            self._rotate(self._row(qubit, letter), angle)
+        x, z = (scaled(self._row(qubit, letter), power) for letter, power in clifford)
+        self.rows[qubit], self.rows[self.n + qubit] = x, z
+
+    def phase(self, gate: Phase) -> None:
+        rows, n = self.rows, self.n
+        if len(gate.qubits) == 1:
+            self._rotate(rows[n + gate.qubits[0]], gate.angle)
+            return
+        a, b = gate.qubits
+        if gate.angle == 1.0:
+            rows[a], rows[b] = times(rows[a], rows[n + b]), times(rows[b], rows[n + a])
+        else:
+            self._rotate(times(rows[n + a], rows[n + b]), -gate.angle / 2)
+            self._rotate(rows[n + a], gate.angle / 2)
+            self._rotate(rows[n + b], gate.angle / 2)
+
+    def _row(self, qubit: int, letter: int) -> Pauli:
+        if letter == Y:
+            return scaled(times(self.rows[qubit], self.rows[self.n + qubit]), 1)
+        return self.rows[qubit if letter == X else self.n + qubit]
+
+    def _rotate(self, operator: Pauli, angle: Angle) -> None:
+        if algebra.sign(operator) < 0:
+            operator, angle = scaled(operator, 2), -angle
+        index = self.latest.get(operator, -_MERGE_REACH - 1)
+        if len(self.operators) - index > _MERGE_REACH or any(
+            anticommute(operator, self.operators[later]) and self.angles[later] != 0.0
+            for later in range(index + 1, len(self.operators))
+        ):
+            index = self.latest[operator] = len(self.operators)
+            self.operators.append(operator)
+            self.angles.append(0.0)
+        angle = self.angles[index] = reduced(self.angles[index] + angle)
+        if is_clifford_angle(angle):
+            self.angles[index] = 0.0
+            for _ in range(round(2 * angle) % 4):
+                self.rows[:] = [
+                    scaled(times(operator, row), 1) if anticommute(operator, row) else row
+                    for row in self.rows
+                ]
+
+
+def _as_letter(axis: Axis) -> tuple[int, int] | None:
+    """The letter that the axis is, with 2 if it is its negative and 0 if not."""
+    w, z = axis
+    values = {X: w.real, Y: w.imag, Z: z}
+    found = [letter for letter, value in values.items() if abs(value) > 2 * NOISE]
+    return (found[0], 2 * (values[found[0]] < 0)) if len(found) == 1 else None
+
+
+@lru_cache(maxsize=4096)
+def _factors(matrix: Matrix) -> _Factors:
+    """The fewest rotations that leave a Clifford."""
+    turns = []
+    for _ in range(4):
+        back = su2.inverse(matrix)
+        axes = [su2.carry(back, AXES[letter]) for letter in (X, Z, Y)]
+        found = [_as_letter(axis) for axis in axes]
+        if found[0] and found[1]:
+            return tuple(turns), (found[0], found[1])
+        turns.append(_first_rotation(axes, found))
+        matrix = su2.product(matrix, su2.rotation(AXES[turns[-1][0]], -turns[-1][1]))
+    raise AssertionError("three rotations make any one-qubit gate")
+
+
+def _first_rotation(axes: list[Axis], found: list[tuple[int, int] | None]) -> tuple[int, float]:
+    """A rotation whose removal brings the axes that end as X, Z and Y nearer to letters."""
+    kept = next((letter[0] for letter in found if letter), 0)
+    loose = [axis for axis, letter in zip(axes, found, strict=True) if not letter]
+    for about in (kept,) if kept else (Z, X, Y):
+        for w, z in loose:
+            along, first, second = {
+                Z: (z, w.real, w.imag),
+                X: (w.real, w.imag, z),
+                Y: (w.imag, z, w.real),
+            }[about]
+            if kept or abs(along) <= 2 * NOISE:  # it can be turned onto a letter
+                return about, (0.25 - atan2(second, first) / pi) % 0.5 - 0.25
+    w = max((w for w, _ in loose), key=abs)  # or else at least into a plane of two letters
+    return Z, -phase(w) / pi

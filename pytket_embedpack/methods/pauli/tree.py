@@ -1,0 +1,67 @@
+"""A spanning tree of the network. Each of its edges cuts the qubits in two."""
+
+from collections.abc import Iterator
+
+from pytket_embedpack.layout import Layout, mask_of
+
+
+class Tree:
+    """Edge `e` joins `ends[e][0]`, the child, to `ends[e][1]`. Its sides are numbered alike.
+
+    Attributes:
+        qpus: for each edge, the masks of the QPUs on its two sides.
+        at: for each QPU, its edges, each with the side that the QPU is on.
+        towards: for each QPU, every edge with the side that the QPU is on, the furthest first.
+    """
+
+    def __init__(self, parents: dict[int, int], n_qpus: int) -> None:
+        self.ends = list(parents.items())
+        below = [1 << qpu for qpu in range(n_qpus)]
+        for child, parent in reversed(self.ends):
+            below[parent] |= below[child]
+        self.qpus = [(below[child], (1 << n_qpus) - 1 & ~below[child]) for child, _ in self.ends]
+        self.at: list[list[tuple[int, int]]] = [[] for _ in range(n_qpus)]
+        for edge, ends in enumerate(self.ends):
+            for side, qpu in enumerate(ends):
+                self.at[qpu].append((edge, side))
+        self.towards = [self._inwards(qpu) for qpu in range(n_qpus)]
+
+    def qubits(self, home: list[int]) -> list[tuple[int, int]]:
+        """For each edge, the masks of the qubits on its two sides."""
+        masks = [
+            mask_of(qubit for qubit, qpu in enumerate(home) if child >> qpu & 1)
+            for child, _ in self.qpus
+        ]
+        return [(mask, (1 << len(home)) - 1 & ~mask) for mask in masks]
+
+    def _inwards(self, host: int) -> list[tuple[int, int]]:
+        found = list(self.at[host])
+        for edge, side in found:
+            found += [pair for pair in self.at[self.ends[edge][1 - side]] if pair[0] != edge]
+        return found[::-1]
+
+
+def spanning_trees(layout: Layout, most: int = 12) -> list[Tree]:
+    """Bushy trees and long ones, from the best-connected QPUs."""
+    routes, found = layout.routes, dict[frozenset[frozenset[int]], dict[int, int]]()
+    hubs = sorted(range(routes.n_qpus), key=lambda qpu: -routes.neighbours[qpu].bit_count())
+    for hub in hubs[:most]:
+        for deep in (False, True):
+            parents = dict(_walk(layout, hub, deep))
+            if len(parents) == routes.n_qpus - 1:
+                found.setdefault(frozenset(map(frozenset, parents.items())), parents)
+    return [Tree(parents, routes.n_qpus) for parents in found.values()]
+
+
+def _walk(layout: Layout, hub: int, deep: bool) -> Iterator[tuple[int, int]]:
+    seen, frontier = 1 << hub, [hub]
+    while frontier:
+        qpu = frontier[-1 if deep else 0]
+        new = layout.routes.neighbours[qpu] & ~seen if layout.budget[qpu] else 0
+        if not new:
+            frontier.remove(qpu)
+            continue
+        child = (new & -new).bit_length() - 1
+        seen |= 1 << child
+        frontier.append(child)
+        yield child, qpu

@@ -1,0 +1,46 @@
+"""Teleportation: qubits move to where their gates are, or lend a link if that is cheaper."""
+
+from collections import Counter
+
+from pytket_embedpack.emission.plan import Plan
+from pytket_embedpack.layout import Layout
+from pytket_embedpack.methods.limit import Limit
+from pytket_embedpack.methods.teleport.blocks import Blocks
+from pytket_embedpack.methods.teleport.replay import replay
+from pytket_embedpack.methods.teleport.search import Search
+from pytket_embedpack.placing.pairs import Weights
+from pytket_embedpack.program.gates import Gate
+from pytket_embedpack.program.lowering import lower
+from pytket_embedpack.program.simplify import simplify
+
+_BEAM_WORK = 100_000  # states × qubits, summed over the counts of ebits
+_WIDEST = 48
+_PROMISING = 1.3  # a wide search seldom gains more than this over the narrowest
+
+
+class Teleportation:
+    """The method, on one stretch of unitary gates."""
+
+    def __init__(self, gates: list[Gate], layout: Layout) -> None:
+        self.blocks = Blocks(simplify(lower(gates)[0], layout.n_wires)[0], len(layout.home))
+
+    def placement_weights(self) -> Weights:
+        """Qubits start and end at home, so their first and last blocks count most."""
+        weights = Counter[tuple[int, int]]()
+        for block in self.blocks.blocks:
+            last = [len(self.blocks.stages[qubit]) - 2 for qubit in block.qubits]
+            to_go = max(end - stage for end, stage in zip(last, block.stages, strict=True))
+            weights[block.qubits] += 1 + (32 >> max(block.stages)) + (32 >> to_go)
+        return weights
+
+    def plan(self, layout: Layout, limit: float) -> Plan | None:
+        """None if the link qubits are too few, or the plan would take over `limit` ebits."""
+        search, n = Search(self.blocks, layout), len(layout.home)
+        best = search.run(1, Limit(_PROMISING * limit + 2, n))
+        if best is None:
+            return None
+        width = min(_WIDEST, _BEAM_WORK // (1 + best.ebits) // n)
+        if width > 1:
+            wide = search.run(width, Limit(min(limit, best.ebits), n))
+            best = wide if wide and wide.ebits < best.ebits else best
+        return replay(self.blocks, layout, best.trail) if best.ebits <= limit else None

@@ -1,0 +1,62 @@
+"""Estimates what a state's future will cost, from each qubit's next few partners."""
+
+import numpy as np
+
+from pytket_embedpack.layout import Layout
+from pytket_embedpack.methods.teleport.blocks import Blocks
+from pytket_embedpack.methods.teleport.state import State
+
+_DEPTH = 4  # partners looked at
+_NEXT, _DECAY = 0.35, 0.5  # the weight of the next partner's distance, and of each after it
+_HOME_DECAY = 0.5
+
+
+class Outlook:
+    """The way home counts as a last partner that never moves."""
+
+    def __init__(self, blocks: Blocks, layout: Layout, distance: list[list[int]]) -> None:
+        self.distance = distance
+        n, self.qpus = len(layout.home), list(range(len(distance)))
+        self.ahead: list[list[list[tuple[int, float]]]] = []  # by qubit and stage
+        typical = float(
+            np.mean([distance[a][b] for a in set(layout.home) for b in set(layout.home)])
+        )
+        expected = []
+        for qubit, stages in enumerate(blocks.stages):
+            partners = [other for stage in stages for _, other, _ in stage.blocks]
+            start, rows = 0, []
+            for stage in stages:
+                near = partners[start : start + _DEPTH]
+                row = [(other, _NEXT * _DECAY**place) for place, other in enumerate(near)]
+                expected.append(typical * sum(weight for _, weight in row))
+                if len(row) < _DEPTH:
+                    row.append((n + layout.home[qubit], _HOME_DECAY ** len(row)))
+                    expected[-1] += typical * (row[-1][1] - 1)
+                rows.append(row)
+                start += len(stage.blocks)
+            self.ahead.append(rows)
+        padded = [row + [(0, 0.0)] * (_DEPTH - len(row)) for rows in self.ahead for row in rows]
+        table = np.array(padded)
+        self._partners, self._weights = table[:, :, 0].astype(np.intp), table[:, :, 1]
+        self._expected = np.array(expected)
+        self._offsets = np.cumsum([0, *map(len, self.ahead)])[:-1]
+        self._distance = np.array(distance, dtype=float)
+
+    def costs(self, states: list[State]) -> np.ndarray:
+        """For each state, in ebits, how much worse than usual its qubits stand."""
+        at = np.array([state.at + self.qpus for state in states])
+        rows = np.array([state.stage for state in states]) + self._offsets
+        partners = at[np.arange(len(states))[:, None, None], self._partners[rows]]
+        apart = self._distance[at[:, : rows.shape[1], None], partners]
+        total = (apart * self._weights[rows]).sum(axis=(1, 2)) - self._expected[rows].sum(axis=1)
+        return np.asarray(total.round(6))  # so that the order of summing cannot break a tie
+
+    def loss(self, state: State, qubit: int, qpu: int) -> float:
+        """How much worse one qubit would stand on `qpu`."""
+        at, n = state.at, len(state.at)
+        old, new = self.distance[at[qubit]], self.distance[qpu]
+        loss = 0.0
+        for other, weight in self.ahead[qubit][state.stage[qubit]]:
+            there = at[other] if other < n else other - n
+            loss += weight * (new[there] - old[there])
+        return loss

@@ -1,0 +1,85 @@
+"""Turns the moves that the search found into the builder's steps."""
+
+from pytket_embedpack.emission.plan import End, Plan, Settle, Start, Step, Teleport
+from pytket_embedpack.layout import Layout
+from pytket_embedpack.methods.teleport.blocks import Blocks
+from pytket_embedpack.methods.teleport.state import Move, State, Trail, Visit
+from pytket_embedpack.program.gates import Phase
+
+
+def replay(blocks: Blocks, layout: Layout, trail: Trail) -> Plan:
+    """Make the moves again, this time writing down the gates that each lets run."""
+    events = []
+    while trail is not None:
+        event, trail = trail
+        events.append(event)
+    writer = _Writer(blocks, layout)
+    for event in reversed(events):
+        if isinstance(event, Move):
+            writer.move(event)
+        else:
+            writer.visit(event)
+    return writer.finish()
+
+
+class _Writer:
+    def __init__(self, blocks: Blocks, layout: Layout) -> None:
+        self.blocks, self.layout = blocks, layout
+        self.plan = Plan("teleport", [], [0] * len(layout.names))
+        self.entered = [0] * len(layout.home)  # the stages whose one-qubit gates are written
+        self.log: list[int] = []
+        self.state = State.first(blocks, layout, self.log)
+        self._write_log()
+
+    def move(self, move: Move) -> None:
+        self._spend(Teleport(move.qubit, move.qpu), move.qpu)
+        self.state.move(*move)
+        self._write_log()
+
+    def visit(self, visit: Visit) -> None:
+        root = source = visit.qubit
+        self._enter(root, self.state.stage[root])
+        for qpu in visit.path:
+            link = self.layout.n_wires + len(self.plan.steps)
+            self._spend(Start(link, qpu, (source,)), qpu)
+            if source != root:
+                self.plan.steps.append(End(source, (("Z", root),)))
+            source = link
+        self.state.visit(*visit)
+        at, blocks = self.state.at, self.blocks.blocks
+        apart = [i for i in self.log if at[blocks[i].qubits[0]] != at[blocks[i].qubits[1]]]
+        for index in self.log:
+            self._write(index, {root: source} if index in apart else {})
+            if index == apart[-1]:
+                self.plan.steps.append(End(source, (("Z", root),)))
+        self.log.clear()
+
+    def finish(self) -> Plan:
+        for qubit, stages in enumerate(self.blocks.stages):
+            self._enter(qubit, len(stages) - 1)
+        self.plan.steps.append(Settle(tuple(range(len(self.entered)))))
+        return self.plan
+
+    def _spend(self, step: Step, qpu: int) -> None:
+        self.plan.steps.append(step)
+        held = self.layout.budget[qpu] - self.state.room[qpu] + 1
+        self.plan.link_qubits[qpu] = max(self.plan.link_qubits[qpu], held)
+
+    def _write_log(self) -> None:
+        for index in self.log:
+            self._write(index, {})
+        self.log.clear()
+
+    def _write(self, index: int, stand_in: dict[int, int]) -> None:
+        block = self.blocks.blocks[index]
+        for qubit, stage in zip(block.qubits, block.stages, strict=True):
+            self._enter(qubit, stage)
+        for gate in block.gates:
+            if stand_in and isinstance(gate, Phase):
+                gate = Phase(tuple(stand_in.get(q, q) for q in gate.qubits), gate.angle)
+            self.plan.steps.append(gate)
+
+    def _enter(self, qubit: int, stage: int) -> None:
+        while self.entered[qubit] <= stage:
+            self.plan.steps += self.blocks.stages[qubit][self.entered[qubit]].before
+            self.entered[qubit] += 1

@@ -1,0 +1,1 @@
+"""Searches for a placement. The methods say what one would cost."""

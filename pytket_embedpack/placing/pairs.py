@@ -1,0 +1,122 @@
+"""Places qubits so that pairs of high weight are close: a quadratic assignment, by tabu search."""
+
+from collections.abc import Mapping
+from heapq import heappop, heappush
+from random import Random
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from pytket_embedpack.layout import FAR, UNPLACED, Layout, members
+
+Weights = Mapping[tuple[int, int], int]
+
+_UNREACHABLE = 10_000  # dwarfs any real distance
+_SAMPLE = 200  # qubits looked at in one step
+_BARRED = 2**60
+
+
+def distances(layout: Layout) -> np.ndarray:
+    """The ebits of one link between each two QPUs, in the cheaper direction."""
+    distance = np.array(layout.routes.distance, dtype=np.int64)
+    distance = np.minimum(distance, distance.T)
+    return np.where(distance < FAR, distance, _UNREACHABLE)
+
+
+class Assignment:
+    """The qubits that are `UNPLACED` in `layout` are free; the others are pinned."""
+
+    def __init__(self, weights: Weights, layout: Layout, capacities: list[int]) -> None:
+        self.layout, self.distance = layout, distances(layout)
+        n = len(layout.home)
+        self.capacities = [min(capacity, n) for capacity in capacities]
+        self.free = [qubit for qubit, qpu in enumerate(layout.home) if qpu == UNPLACED]
+        ends = np.array(list(weights), dtype=np.int32).reshape(-1, 2)
+        values = np.array(list(weights.values()), dtype=np.int64)
+        matrix = csr_array((values, (ends[:, 0], ends[:, 1])), shape=(n, n))
+        self.matrix = csr_array(matrix + matrix.T)
+
+    def cost(self, home: list[int]) -> int:
+        """Twice the weighted distance."""
+        at = np.array(home, dtype=np.intp)
+        return int((self.matrix @ self.distance[at])[np.arange(len(at)), at].sum())
+
+    def grown(self, rng: Random, *, from_the_rim: bool) -> list[int]:
+        """Fill one QPU after another with the qubits most attached to those placed so far.
+
+        Starting from the rim of both graphs lays a chain of qubits along a line of QPUs.
+        """
+        home, room = list(self.layout.home), list(self.capacities)
+        for qpu in home:
+            if qpu != UNPLACED:
+                room[qpu] -= 1
+        order = self._by_attachment(rng.sample(self.free, len(self.free)))
+        neighbours = self.layout.routes.neighbours
+        if from_the_rim:
+            order = self._by_attachment(order[::-1])
+            qpus = [int(self.distance.max(axis=1).argmax())]
+        else:
+            qpus = [max(range(len(room)), key=lambda qpu: room[qpu] * (1 + rng.random()))]
+        while len(qpus) < len(room):
+            near = next(n for q in reversed(qpus) if (n := set(members(neighbours[q])) - set(qpus)))
+            qpus.append(max(sorted(near), key=room.__getitem__))
+        seats = (qpu for qpu in qpus for _ in range(room[qpu]))
+        for qubit, qpu in zip(order, seats, strict=False):
+            home[qubit] = qpu
+        return home
+
+    def improved(self, home: list[int], steps: int, rng: Random) -> list[int]:
+        """The best placement met in `steps` swaps and moves. A qubit that has moved rests a while."""
+        at, distance = np.array(home, dtype=np.intp), self.distance
+        room = np.array(self.capacities) - np.bincount(at, minlength=len(distance))
+        pull = self.matrix @ distance[at]  # what each qubit would cost on each QPU
+        resting = np.zeros(len(at), dtype=np.int64)
+        change, best_change, best = 0, 0, home
+        for step in range(steps if self.free else 0):
+            if step == 0 or len(self.free) > _SAMPLE:
+                qubits = np.array(rng.sample(self.free, min(_SAMPLE, len(self.free))))
+                weights = self.matrix[qubits][:, qubits].toarray()
+            here = at[qubits]
+            moves = pull[qubits] - pull[qubits, here][:, None]
+            moves[np.arange(len(qubits)), here] = _BARRED
+            moves[resting[qubits] > step] = _BARRED
+            swaps = moves[:, here]
+            swaps = swaps + swaps.T + 2 * weights * distance[here][:, here]
+            options = np.hstack([swaps, np.where(room > 0, moves, _BARRED)])
+            row, column = divmod(int(options.argmin()), options.shape[1])
+            if options[row, column] > _BARRED // 2:
+                continue
+            change += int(options[row, column])
+            shifts = [(qubits[row], column - len(qubits))]
+            if column < len(qubits):
+                shifts = [(qubits[row], here[column]), (qubits[column], here[row])]
+            for qubit, qpu in shifts:
+                others, values = self._neighbours(qubit)
+                pull[others] += np.outer(values, distance[qpu] - distance[at[qubit]])
+                room[at[qubit]] += 1
+                room[qpu] -= 1
+                at[qubit] = qpu
+                resting[qubit] = step + 2 + int(rng.random() * (2 + len(qubits) // 5))
+            if change < best_change:
+                best_change, best = change, at.tolist()
+        return best
+
+    def _neighbours(self, qubit: int) -> tuple[np.ndarray, np.ndarray]:
+        start, stop = self.matrix.indptr[qubit : qubit + 2]
+        return self.matrix.indices[start:stop], self.matrix.data[start:stop]
+
+    def _by_attachment(self, seeds: list[int]) -> list[int]:
+        """The seeds, each next one the most attached to those before it."""
+        attachment, order = dict.fromkeys(seeds, 0), []
+        for seed in seeds:
+            queue = [(0, seed)]
+            while queue:
+                qubit = heappop(queue)[1]
+                if attachment.pop(qubit, None) is not None:
+                    order.append(qubit)
+                    others, values = self._neighbours(qubit)
+                    for other, value in zip(others.tolist(), values.tolist(), strict=True):
+                        if other in attachment:
+                            attachment[other] += value
+                            heappush(queue, (-attachment[other], other))
+        return order

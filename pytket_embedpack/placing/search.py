@@ -1,0 +1,76 @@
+"""Proposes placements: good ones by pair weights, refined by a method's own estimate."""
+
+from collections.abc import Callable, Iterator
+from random import Random
+
+import numpy as np
+
+from pytket_embedpack.layout import Layout
+from pytket_embedpack.placing.pairs import Assignment, Weights
+
+# An estimate for each row of an array of placements. The first row is the present one.
+Cost = Callable[[np.ndarray], np.ndarray]
+
+_STARTS = 6
+_STEPS_A_QUBIT, _MOST_STEPS = 12, 1500
+_NEIGHBOURS = 96  # placements compared in one step
+
+
+class Proposals:
+    """Placements that respect the capacities and the pinned qubits."""
+
+    def __init__(self, weights: Weights, layout: Layout, capacities: list[int], seed: int) -> None:
+        self.rng = rng = Random(seed)
+        self.assignment = assignment = Assignment(weights, layout, capacities)
+        steps = min(_MOST_STEPS, _STEPS_A_QUBIT * len(assignment.free))
+        starts = (assignment.grown(rng, from_the_rim=start % 2 == 0) for start in range(_STARTS))
+        self.found = _distinct([assignment.improved(home, steps, rng) for home in starts])
+        self.found.sort(key=assignment.cost)
+
+    def refined(self, cost: Cost, evaluations: int) -> list[list[int]]:
+        """Those found so far, each improved under `cost` and best first, then the best as it was."""
+        steps = evaluations // _NEIGHBOURS // len(self.found)
+        better = [self._descend(home, cost, steps) for home in self.found]
+        better.sort(key=lambda pair: pair[0])
+        homes = [home for _, home in better]
+        return _distinct([homes[0], self.found[0], *homes[1:]])
+
+    def neighbours(
+        self, home: list[int], resting: frozenset[int] = frozenset()
+    ) -> Iterator[list[int]]:
+        """Random placements one swap or one move away."""
+        rng, capacities = self.rng, self.assignment.capacities
+        free = [qubit for qubit in self.assignment.free if qubit not in resting]
+        roomy = [qpu for qpu, capacity in enumerate(capacities) if home.count(qpu) < capacity]
+        seen = set()
+        for _ in range(2 * _NEIGHBOURS if free else 0):
+            qubit, pick = rng.choice(free), rng.randrange(len(free) + len(roomy))
+            other = free[pick] if pick < len(free) else qubit
+            qpu = home[other] if pick < len(free) else roomy[pick - len(free)]
+            if (
+                qpu != home[qubit]
+                and (key := (frozenset((qubit, other)), qpu + home[qubit])) not in seen
+            ):
+                seen.add(key)
+                changed = list(home)
+                changed[other], changed[qubit] = home[qubit], qpu
+                yield changed
+
+    def _descend(self, home: list[int], cost: Cost, steps: int) -> tuple[float, list[int]]:
+        """Tabu search: take the best neighbour, even if it is worse, and keep the best seen."""
+        best, moved = (cost(np.array([home]))[0], home), list[int]()
+        for _ in range(steps):
+            near = list(self.neighbours(home, frozenset(moved[-4:])))[:_NEIGHBOURS]
+            if not near:
+                break
+            costs = cost(np.array([home, *near]))[1:]
+            chosen = near[int(costs.argmin())]
+            moved += [qubit for qubit, qpu in enumerate(home) if chosen[qubit] != qpu]
+            home = chosen
+            if costs.min() < best[0]:
+                best = costs.min(), home
+        return best
+
+
+def _distinct(homes: list[list[int]]) -> list[list[int]]:
+    return [list(home) for home in dict.fromkeys(map(tuple, homes))]

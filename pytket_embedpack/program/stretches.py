@@ -1,0 +1,60 @@
+"""Cuts a gate list into stretches that can each be distributed by another method."""
+
+from pytket_embedpack.program.gates import Gate, Phase, Single, is_sign, wires_of
+from pytket_embedpack.program.su2 import is_clifford
+
+# A stretch is dense if it has more non-Clifford one-qubit gates than this for each other gate.
+_DENSITY = 0.8
+_SWITCH = 30.0  # the excess, in gates, that makes a change of density worth a cut
+
+
+def is_unitary(gate: Gate) -> bool:
+    """Whether the gate is neither opaque nor conditioned."""
+    return type(gate) is Single or (type(gate) is Phase and not gate.condition)
+
+
+def at_fences(gates: list[Gate], n_wires: int) -> list[list[Gate]]:
+    """Stretches that are in turn all unitary, and not at all; as few as the order allows."""
+    if all(map(is_unitary, gates)):
+        return [gates]
+    stretches: list[list[Gate]] = [[]]  # the odd ones are unitary
+    reached = [0] * n_wires
+    for gate in gates:
+        wires = wires_of(gate)
+        index = max((reached[wire] for wire in wires), default=0)
+        index += index % 2 != is_unitary(gate)
+        for wire in wires:
+            reached[wire] = index
+        if index == len(stretches):
+            stretches.append([])
+        stretches[index].append(gate)
+    return [stretch for stretch in stretches if stretch]
+
+
+def excess(gate: Gate) -> float:
+    """How much the gate speaks for a dense stretch, which suits moves better than Pauli links."""
+    if type(gate) is Single:
+        return 0.0 if is_clifford(gate.matrix) else 1.0
+    if type(gate) is Phase and len(gate.qubits) > 1:
+        return -_DENSITY
+    return 0.0 if type(gate) is Phase and is_sign(gate) else 1.0
+
+
+def at_changes(gates: list[Gate]) -> list[list[Gate]]:
+    """Unitary gates, cut where they turn from sparse to dense or back."""
+    cuts, dense = [0], None
+    total = low = high = 0.0
+    lowest = highest = 0
+    for index, value in enumerate(map(excess, gates), 1):
+        total += value
+        if total <= low:
+            low, lowest = total, index
+        if total >= high:
+            high, highest = total, index
+        if dense is not True and total > low + _SWITCH:
+            cuts += [] if dense is None else [lowest]
+            dense, high, highest = True, total, index
+        elif dense is not False and total < high - _SWITCH:
+            cuts += [] if dense is None else [highest]
+            dense, low, lowest = False, total, index
+    return [gates[start:stop] for start, stop in zip(cuts, [*cuts[1:], len(gates)], strict=True)]
