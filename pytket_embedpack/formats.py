@@ -24,7 +24,9 @@ def check_header(data: object, kind: str) -> Mapping[str, Any]:
     if data.get("format", wanted) != wanted:
         raise FormatError(f"this has the format {data['format']!r}; give one of {wanted!r}")
     version = data.get("version", 1)
-    if type(version) is not int or not 1 <= version <= VERSION:
+    if type(version) is not int or version < 1:
+        raise FormatError(f"this {kind} has version {version!r}; give a whole number, 1 or more")
+    if version > VERSION:
         raise FormatError(
             f"this {kind} has version {version!r}, and this release reads up to {VERSION}; "
             "upgrade pytket-embedpack"

@@ -3,14 +3,17 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from pytket import Bit, Circuit, Qubit
 from pytket.backends.backendresult import BackendResult
 
-from pytket_embedpack.errors import EmbedpackError, FormatError
+from pytket_embedpack.errors import FormatError
 from pytket_embedpack.formats import check_header, header
 from pytket_embedpack.network import Network
+from pytket_embedpack.options import Options
+
+_Value = TypeVar("_Value")
 
 
 class Change(NamedTuple):
@@ -87,23 +90,23 @@ class Result:
         try:
             return cls(
                 circuit=Circuit.from_dict(data["circuit"]),
-                ebits=int(data["ebits"]),
-                link_qubits={name: int(count) for name, count in data["link_qubits"].items()},
+                ebits=_typed(data["ebits"], int),
+                link_qubits={
+                    name: _typed(count, int) for name, count in data["link_qubits"].items()
+                },
                 placement={
                     name: [Qubit.from_list(qubit) for qubit in qubits]
                     for name, qubits in data["placement"].items()
                 },
                 network=Network.from_dict(data["network"]),
                 bits=[Bit.from_list(bit) for bit in data["bits"]],
-                nonlocal_gates=int(data["nonlocal_gates"]),
-                method=str(data["method"]),
-                proven_optimal=bool(data["proven_optimal"]),
-                two_qubit_gates=Change(**data["two_qubit_gates"]),
-                depth=Change(**data["depth"]),
-                tolerance=float(data["tolerance"]),
+                nonlocal_gates=_typed(data["nonlocal_gates"], int),
+                method=_typed(data["method"], str),
+                proven_optimal=_typed(data["proven_optimal"], bool),
+                two_qubit_gates=_change(data["two_qubit_gates"]),
+                depth=_change(data["depth"]),
+                tolerance=float(Options(tolerance=data["tolerance"]).tolerance),
             )
-        except EmbedpackError:
-            raise
         except KeyError as error:
             raise FormatError(f"the result lacks the field {error}; write it again") from error
         except (AttributeError, IndexError, RuntimeError, TypeError, ValueError) as error:
@@ -117,3 +120,13 @@ class Result:
             f"two_qubit_gates={self.two_qubit_gates.before}->{self.two_qubit_gates.after}, "
             f"depth={self.depth.before}->{self.depth.after})"
         )
+
+
+def _typed(value: object, kind: type[_Value]) -> _Value:
+    if not isinstance(value, kind) or (kind is int and isinstance(value, bool)):
+        raise TypeError(f"{value!r} stands where the type {kind.__name__} belongs")
+    return value
+
+
+def _change(data: Mapping[str, Any]) -> Change:
+    return Change(_typed(data["before"], int), _typed(data["after"], int))

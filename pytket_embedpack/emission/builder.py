@@ -7,7 +7,7 @@ from typing import Any
 from pytket import Bit, Circuit
 
 from pytket_embedpack.emission import protocols
-from pytket_embedpack.emission.plan import End, Exchange, Hop, Settle, Start, Step, Teleport
+from pytket_embedpack.emission.plan import End, Exchange, Fold, Hop, Settle, Start, Step, Teleport
 from pytket_embedpack.emission.wires import PlanError, Wires
 from pytket_embedpack.layout import Layout
 from pytket_embedpack.program.gates import Opaque, Phase, Program, Single
@@ -48,6 +48,7 @@ class _Builder:
             Opaque: self._opaque,
             Start: self._start,
             End: self._end,
+            Fold: self._fold,
             Hop: self._hop,
             Exchange: self._exchange,
             Teleport: self._teleport,
@@ -139,6 +140,14 @@ class _Builder:
         protocol = protocols.ending_process("".join(p for p, _ in paulis), len(step.conjunction))
         self._box(protocol, [*wires, link], self.wires.message(link))
         self.wires.release(self.at.pop(step.link))
+
+    def _fold(self, step: Fold) -> None:
+        roots, (link,) = self._local(step.roots), self._ready([step.link])
+        port = self.wires.port(self.wires.qpu[link])
+        self._send(protocols.starting_process(len(roots), False), roots, port)
+        self._box(protocols.parity_merge(), [port, link])
+        ending = protocols.ending_process("Z" * len(roots), 0)
+        self._box(ending, [*roots, port], self.wires.message(port))
 
     def _hop(self, step: Hop) -> None:
         wires = self._local([*step.controls, step.link])

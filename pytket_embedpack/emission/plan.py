@@ -36,6 +36,14 @@ class End:
 
 
 @dataclass(slots=True)
+class Fold:
+    """One ebit: add the parity of `roots` to a link on a neighbouring QPU, through its port."""
+
+    link: int
+    roots: tuple[int, ...]
+
+
+@dataclass(slots=True)
 class Hop:
     """The kernel of a hopping embedding: flip `link` where all of `controls` are 1."""
 
@@ -65,7 +73,7 @@ class Settle:
     holders: tuple[int, ...]
 
 
-Step = Gate | Start | End | Hop | Exchange | Teleport | Settle
+Step = Gate | Start | End | Fold | Hop | Exchange | Teleport | Settle
 
 
 @dataclass
@@ -85,7 +93,7 @@ class Plan:
     @cached_property
     def ebits(self) -> int:
         """The ebits that the builder will emit."""
-        return sum(type(step) in (Start, Teleport) for step in self.steps)
+        return sum(type(step) in (Start, Fold, Teleport) for step in self.steps)
 
     @cached_property
     def two_qubit_gates(self) -> int:
@@ -94,7 +102,7 @@ class Plan:
         for step in self.steps:
             if type(step) is Phase:
                 count += _controlled_gates(len(step.qubits))
-            elif type(step) is Start:
+            elif type(step) is Start or type(step) is Fold:
                 count += len(step.roots)
             elif type(step) is Hop:
                 count += _controlled_gates(len(step.controls) + 1)

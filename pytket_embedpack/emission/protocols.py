@@ -88,6 +88,12 @@ def hopping_embedding(n_controls: int) -> Protocol:
 
 
 @lru_cache(maxsize=1)
+def parity_merge() -> Protocol:
+    """On (port, link)."""
+    return _boxed("parity_merge", Circuit(2).CX(0, 1))
+
+
+@lru_cache(maxsize=1)
 def extended_embedding() -> Protocol:
     """On two links of one root."""
     return _boxed("extended_embedding", Circuit(2).H(0).CX(0, 1).H(0))

@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import groupby
 from math import inf
 
 from pytket_embedpack.emission.plan import Plan
+from pytket_embedpack.errors import BudgetError
 from pytket_embedpack.layout import Layout
 from pytket_embedpack.methods.packing import pack
 from pytket_embedpack.methods.pauli import PauliLinks
@@ -31,6 +33,11 @@ class Stretch:
             self._methods[name] = kind(self.gates, layout)
         return self._methods[name]
 
+    def likeliest_first(self, methods: Sequence[str]) -> list[str]:
+        """Once the winner has run, the other method can give up early."""
+        dense = len(methods) > 1 and sum(map(excess, self.gates)) > 0
+        return sorted(methods, key=lambda name: (name == "teleport") != dense)
+
     def nonlocal_gates(self, home: list[int]) -> int:
         """A gate on more than two qubits counts as it would once taken apart, roughly."""
         wide = (gate.qubits for gate in self.gates if type(gate) is Phase and len(gate.qubits) > 1)
@@ -51,6 +58,7 @@ class Chooser:
         """What "auto" minimises."""
         return self.ebit_cost * plan.ebits + plan.two_qubit_gates
 
+    @cached_property
     def unitary_part(self) -> Stretch:
         """All the unitary gates as one stretch, to judge placements by."""
         parts = [stretch for stretch in self.stretches if is_unitary(stretch.gates[0])]
@@ -76,7 +84,19 @@ class Chooser:
     def cheapest(
         self, methods: Sequence[str], layout: Layout, rival: Plan, most_ebits: int
     ) -> Plan | None:
-        """A plan that beats `rival` within `most_ebits`, by the best of `methods` on each stretch."""
+        """A plan that beats `rival` within `most_ebits`, by the best method for each stretch."""
+        try:
+            plan = self._stretch_by_stretch(methods, layout, rival, most_ebits)
+        except BudgetError:  # a stretch alone can need a link that the whole circuit does not
+            return None
+        return plan if plan and self._beats(plan, rival, most_ebits) else None
+
+    def _beats(self, plan: Plan, rival: Plan, most_ebits: int) -> bool:
+        return plan.ebits <= most_ebits and self.cost(plan) < self.cost(rival)
+
+    def _stretch_by_stretch(
+        self, methods: Sequence[str], layout: Layout, rival: Plan, most_ebits: int
+    ) -> Plan | None:
         counts = [stretch.nonlocal_gates(layout.home) for stretch in self.stretches]
         alone = sum(map(bool, counts)) == 1  # then the rival's cost is that one stretch's
         plans: list[Plan | None] = []
@@ -87,10 +107,7 @@ class Chooser:
                 plans.append(self._improved(stretch, methods, layout, rival, most_ebits))
             else:
                 plans.append(self._against_packing(stretch, methods, layout))
-        if not any(plans):
-            return None
-        plan = self._joined(self.stretches, plans, layout)
-        return plan if plan.ebits <= most_ebits and self.cost(plan) < self.cost(rival) else None
+        return self._joined(self.stretches, plans, layout) if any(plans) else None
 
     def _against_packing(
         self, stretch: Stretch, methods: Sequence[str], layout: Layout
@@ -102,17 +119,16 @@ class Chooser:
         self, stretch: Stretch, methods: Sequence[str], layout: Layout, rival: Plan, most_ebits: int
     ) -> Plan | None:
         best = rival
-        # The likelier winner goes first, so that the other can give up early.
-        for name in sorted(methods, reverse=sum(map(excess, stretch.gates)) > 0):
+        for name in stretch.likeliest_first(methods):
             spare = best.two_qubit_gates / 2 / self.ebit_cost if self.ebit_cost else inf
             plan = stretch.method(name, layout).plan(layout, min(most_ebits, best.ebits + spare))
-            if plan is not None and self.cost(plan) < self.cost(best):
+            if plan is not None and self._beats(plan, best, most_ebits):
                 best = plan
         parts = [Stretch(part) for part in at_changes(stretch.gates)] if methods[1:] else []
         if parts[1:] and sum(part.nonlocal_gates(layout.home) >= _LONG for part in parts) > 1:
             plans = [self._against_packing(part, methods, layout) for part in parts]
             plan = self._joined(parts, plans, layout)
-            if plan.ebits <= most_ebits and self.cost(plan) < self.cost(best):
+            if self._beats(plan, best, most_ebits):
                 best = plan
         return None if best is rival else best
 

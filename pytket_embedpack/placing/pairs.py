@@ -66,7 +66,7 @@ class Assignment:
         return home
 
     def improved(self, home: list[int], steps: int, rng: Random) -> list[int]:
-        """The best placement met in `steps` swaps and moves. A qubit that has moved rests a while."""
+        """The best placement met in `steps` swaps and moves. A moved qubit rests a while."""
         at, distance = np.array(home, dtype=np.intp), self.distance
         room = np.array(self.capacities) - np.bincount(at, minlength=len(distance))
         pull = self.matrix @ distance[at]  # what each qubit would cost on each QPU

@@ -28,16 +28,14 @@ class Proposals:
         self.found.sort(key=assignment.cost)
 
     def refined(self, cost: Cost, evaluations: int) -> list[list[int]]:
-        """Those found so far, each improved under `cost` and best first, then the best as it was."""
+        """Those found, improved under `cost` and best first, and the best one as it was."""
         steps = evaluations // _NEIGHBOURS // len(self.found)
         better = [self._descend(home, cost, steps) for home in self.found]
         better.sort(key=lambda pair: pair[0])
         homes = [home for _, home in better]
         return _distinct([homes[0], self.found[0], *homes[1:]])
 
-    def neighbours(
-        self, home: list[int], resting: frozenset[int] = frozenset()
-    ) -> Iterator[list[int]]:
+    def _neighbours(self, home: list[int], resting: frozenset[int]) -> Iterator[list[int]]:
         """Random placements one swap or one move away."""
         rng, capacities = self.rng, self.assignment.capacities
         free = [qubit for qubit in self.assignment.free if qubit not in resting]
@@ -60,7 +58,7 @@ class Proposals:
         """Tabu search: take the best neighbour, even if it is worse, and keep the best seen."""
         best, moved = (cost(np.array([home]))[0], home), list[int]()
         for _ in range(steps):
-            near = list(self.neighbours(home, frozenset(moved[-4:])))[:_NEIGHBOURS]
+            near = list(self._neighbours(home, frozenset(moved[-4:])))[:_NEIGHBOURS]
             if not near:
                 break
             costs = cost(np.array([home, *near]))[1:]

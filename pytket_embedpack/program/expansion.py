@@ -9,10 +9,8 @@ from pytket.circuit import Conditional
 from pytket_embedpack.errors import CircuitError
 from pytket_embedpack.program.conversion import Call, Template
 from pytket_embedpack.program.gates import Angle, Condition, Gate, Opaque, Phase, Single, reduced
-from pytket_embedpack.program.ops import conditioned, single_op
+from pytket_embedpack.program.ops import VALUE_BITS, conditioned, single_op
 from pytket_embedpack.program.su2 import NOISE, euler_angles
-
-_WIDEST_CONDITION = 32  # pytket's limit on one Conditional
 
 
 class Expansion:
@@ -58,11 +56,8 @@ class Expansion:
         tested = dict(condition)
         if any(tested[bit] != value for bit, value in condition):
             return  # it asks one bit to be both 0 and 1
-        if len(tested) > _WIDEST_CONDITION:
-            raise CircuitError(
-                f"nested conditions test {len(tested)} bits at once; compute the condition into "
-                f"one bit first, or test at most {_WIDEST_CONDITION}"
-            )
+        if any(list(tested.values())[VALUE_BITS:]):  # with the ones first, the value mostly fits
+            tested = dict(sorted(tested.items(), key=lambda pair: -pair[1]))
         if any(wire in tested for wire in _written(template, wires)):
             raise CircuitError(
                 "a conditioned box may change a bit that its own condition tests; "

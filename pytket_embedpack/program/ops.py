@@ -12,6 +12,7 @@ from pytket_embedpack.program.gates import Angle, Condition
 from pytket_embedpack.program.su2 import NOISE, Matrix, euler_angles
 
 _NAMED = (OpType.H, OpType.X, OpType.Y, OpType.Z, OpType.S, OpType.Sdg, OpType.V, OpType.Vdg)
+VALUE_BITS = 32  # pytket limits the value of a condition, but not its width
 CZ = Op.create(OpType.CZ)
 
 
@@ -57,6 +58,8 @@ def conditioned(op: Op, condition: Condition) -> Op:
     if not condition:
         return op
     value = sum(bit << place for place, (_, bit) in enumerate(condition))
+    if value >> VALUE_BITS:
+        return conditioned(conditioned(op, condition[VALUE_BITS:]), condition[:VALUE_BITS])
     return Conditional(op, len(condition), value)
 
 

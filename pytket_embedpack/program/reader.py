@@ -24,6 +24,8 @@ _PASSED_THROUGH = {
         *("WASM", "RNGSeed", "RNGBound", "RNGIndex", "RNGNum", "JobShotNum"),
     )
 }
+_HOLD_USER_ANGLES = {OpType.CircBox, OpType.CustomGate, OpType.ConjugationBox, OpType.PauliExpBox}
+_HOLD_USER_ANGLES |= {OpType.PauliExpPairBox, OpType.PauliExpCommutingSetBox}
 _ANY_WIDTH = {OpType.CnX, OpType.CnY, OpType.CnZ}
 _REMEMBERED_GATES = 4096
 _REMEMBERED_BOXES = 4  # of one name and width
@@ -71,6 +73,8 @@ class Reader:
         self._gates: dict[tuple[object, ...], Template] = {}
         self._boxes: dict[tuple[object, ...], list[tuple[Op, Template]]] = {}
         self._depth = 0
+        # Angles that pytket works out for an operation are not the user's, and are not rounded.
+        self._exact = Reader(0.0) if tolerance else None
 
     def of_circuit(self, circuit: Circuit, wire: dict[UnitID, int] | None = None) -> Template:
         """The template of a whole circuit. Hidden wires (WASM, RNG) are added to `wire`."""
@@ -138,7 +142,7 @@ class Reader:
             raise _unsupported(kind) from error
         if circuit.n_gates_of_type(kind):
             raise _unsupported(kind)
-        return self.of_circuit(circuit)
+        return (self._exact or self).of_circuit(circuit)
 
     def _box(self, op: Any, width: int) -> Template:
         if op.type == OpType.DummyBox or not hasattr(op, "get_circuit"):
@@ -160,7 +164,9 @@ class Reader:
                     f"pytket cannot expand a {op.type.name} ({error}); replace it by gates"
                 ) from error
             self._depth += 1
-            template = self.of_circuit(circuit)
+            reader = self if op.type in _HOLD_USER_ANGLES else self._exact or self
+            reader._depth = self._depth
+            template = reader.of_circuit(circuit)
             self._depth -= 1
             template.nesting += 1
             met[:] = [(op, template), *met[: _REMEMBERED_BOXES - 1]]

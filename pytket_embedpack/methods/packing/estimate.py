@@ -3,6 +3,8 @@
 from collections import Counter
 
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from pytket_embedpack.layout import Layout
 from pytket_embedpack.placing.pairs import Weights, distances
@@ -13,10 +15,14 @@ from pytket_embedpack.program.segments import Segments
 from pytket_embedpack.program.simplify import simplify
 
 _SCALE = 720  # whole numbers keep ties the same on every machine
+_TIE_BREAK = 120
 
 
 class Estimate:
-    """A gate shares a link with the rest of its packet, so it pays its part of the larger one."""
+    """The minimum vertex cover of the packing graph without hops, as a maximum matching.
+
+    That has wide plateaus, so each gate also pays a little of its part of its larger packet.
+    """
 
     def __init__(self, gates: list[Gate], layout: Layout) -> None:
         gates = simplify(lower(gates)[0], layout.n_wires)[0]
@@ -46,8 +52,19 @@ class Estimate:
     def __call__(self, homes: np.ndarray) -> np.ndarray:
         """The estimate for each row of `homes`, in `_SCALE` parts of an ebit."""
         at = homes[:, self._qubits]
-        rows = np.arange(len(homes))[:, None, None] * self._n_segments + self._segments
-        packets = rows * len(self._distance) + at[:, :, ::-1]
-        sizes = np.bincount(packets.ravel())[packets]
-        larger = np.maximum(sizes[:, :, 0], sizes[:, :, 1])
-        return np.asarray((self._distance[at[:, :, 0], at[:, :, 1]] * _SCALE // larger).sum(axis=1))
+        row, gate = np.nonzero(at[:, :, 0] != at[:, :, 1])
+        if not len(row):
+            return np.zeros(len(homes), dtype=np.int64)
+        # All the placements' packing graphs side by side, with the lower QPU's packets on the left.
+        ends, segments = at[row, gate], self._segments[gate]
+        packets = (row[:, None] * self._n_segments + segments) * len(self._distance) + ends[:, ::-1]
+        sizes = np.bincount(packets.ravel())
+        numbers = (np.cumsum(sizes > 0, dtype=np.int32) - 1)[packets]
+        lower = ends[:, 0] < ends[:, 1]
+        left = np.where(lower, numbers[:, 0], numbers[:, 1])
+        right = np.where(lower, numbers[:, 1], numbers[:, 0])
+        graph = csr_array((np.ones(len(left), dtype=bool), (left, right)))
+        matched = maximum_bipartite_matching(graph, perm_type="column")[left] == right
+        shares = _SCALE * matched + _TIE_BREAK // sizes[packets].max(axis=1)
+        costs = self._distance[ends[:, 0], ends[:, 1]] * shares
+        return np.bincount(row, costs, minlength=len(homes))

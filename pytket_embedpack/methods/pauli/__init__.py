@@ -48,24 +48,33 @@ class PauliLinks:
         return Plan("pauli", encoding.steps, encoding.link_qubits)
 
     def _routes(self, layout: Layout, limit: float) -> Iterator[Route]:
-        """Narrow searches with one hub show which tree deserves a wide search."""
-        form, best, bound = self.form, None, _PROMISING * limit + 2
+        """Narrow searches show which tree and which habits deserve a wide one."""
+        best, bound = None, _PROMISING * limit + 2
         for tree in self._likeliest_trees(layout):
-            hubs = sorted(range(len(tree.at)), key=lambda q: (-len(tree.at[q]), -layout.budget[q]))
-            for hub in hubs[: 2 if form.operators else 1]:
-                if route := search(form, tree, layout, Effort(1, hub), self._limit(bound, tree)):
-                    best, bound = route, route.ebits
+            for effort in self._narrow_efforts(layout, tree):
+                if route := search(self.form, tree, layout, effort, self._limit(bound, tree)):
+                    best, bound = (tree, effort.gathers), route.ebits
                     yield route
-        if best is None or not form.operators:
+        if best is None or not self.form.operators:
             return
-        tree, bound = best.tree, min(bound, limit)
-        width = min(_WIDEST, _BEAM_WORK // (1 + best.ebits) // len(tree.ends))
+        tree, gathers = best
+        width = min(_WIDEST, int(_BEAM_WORK / (1 + bound) / len(tree.ends) ** 2))
         # Spare link qubits tempt the search to hoard, so it also tries the fewest that will do.
-        frugal = layout.capped(len(edges) for edges in tree.at)
+        frugal, bound = layout.capped(len(edges) for edges in tree.at), min(bound, limit)
         for each in [layout] if frugal.budget == layout.budget else [layout, frugal]:
-            if route := search(form, tree, each, Effort(max(width, 1)), self._limit(bound, tree)):
+            effort = Effort(max(width, 1), gathers=gathers)
+            if route := search(self.form, tree, each, effort, self._limit(bound, tree)):
                 bound = route.ebits - 1
                 yield route
+
+    def _narrow_efforts(self, layout: Layout, tree: Tree) -> Iterator[Effort]:
+        hubs = sorted(range(len(tree.at)), key=lambda q: (-len(tree.at[q]), -layout.budget[q]))
+        if self.form.operators and len(tree.ends) > 1:
+            yield Effort(1, hubs[0], gathers=True, caches=False)
+            yield Effort(1, hubs[0], gathers=True)
+        yield Effort(1, hubs[0])
+        if self.form.operators and len(tree.ends) == 1:
+            yield Effort(1, hubs[1])
 
     def _limit(self, ebits: float, tree: Tree) -> Limit:
         """Up to a whole side of each edge may move before that pays."""

@@ -8,9 +8,10 @@ from pytket_embedpack.emission.wires import PlanError
 from pytket_embedpack.layout import Layout, mask_of, members
 from pytket_embedpack.methods.pauli import algebra, gadgets
 from pytket_embedpack.methods.pauli.algebra import Pauli, X, Z, anticommute, part, times
-from pytket_embedpack.methods.pauli.moves import Push
+from pytket_embedpack.methods.pauli.moves import Gather, Push
 from pytket_embedpack.methods.pauli.rotations import PauliForm
 from pytket_embedpack.methods.pauli.search import Route
+from pytket_embedpack.methods.pauli.tree import gathering_tree
 from pytket_embedpack.program import su2
 from pytket_embedpack.program.gates import Angle, Single
 
@@ -37,9 +38,14 @@ class Encoding:
 
     def follow(self, route: Route) -> None:
         """Append the steps of the whole route."""
-        for entry in route.entries:
+        last = max((i for i, e in enumerate(route.entries) if not isinstance(e, Push)), default=-1)
+        for index, entry in enumerate(route.entries):
             if isinstance(entry, Push):
                 self._push(entry, route)
+                if index > last and entry.operator.bit_count() == 1:
+                    self._isolate_early((entry.operator.bit_length() - 1) % len(self.layout.home))
+            elif isinstance(entry, Gather):
+                self._gather(entry)
             else:
                 self._rotate(entry)
         if self.stabilisers:
@@ -50,6 +56,12 @@ class Encoding:
         return sum(self.on_qpu[qpu] for qpu in members(qpus))
 
     def _cleared(self, operator: int, positions: int) -> Pauli:
+        physical = self._try_clearing(operator, positions)
+        if physical is None:
+            raise PlanError("an operator is not where the route says")
+        return physical
+
+    def _try_clearing(self, operator: int, positions: int) -> Pauli | None:
         """A logical operator, times stabilisers that take it off `positions`."""
         physical = algebra.image(operator, self.rows)
         if not (physical[0] | physical[1]) & positions:
@@ -60,9 +72,7 @@ class Encoding:
                 pauli = times(pauli, pivots[lead])
             if lead:
                 pivots[lead] = pauli
-        if lead:
-            raise PlanError("an operator is not where the route says")
-        return pauli
+        return None if lead else pauli
 
     def _rotate(self, run: list[tuple[int, int]]) -> None:
         by_host: dict[int, list[tuple[Pauli, Angle]]] = {}  # different QPUs' operators commute
@@ -71,6 +81,25 @@ class Encoding:
             by_host.setdefault(host, []).append((physical, self.form.angles[index]))
         for rotations in by_host.values():
             self.steps += gadgets.rotations(rotations, self.holders)
+
+    def _gather(self, gather: Gather) -> None:
+        physical = self._cleared(
+            self.form.operators[gather.rotation], ~self._positions(gather.qpus)
+        )
+        parts = {qpu: part(physical, mask) for qpu, mask in enumerate(self.on_qpu)}
+        parts = {qpu: operator for qpu, operator in parts.items() if operator != algebra.ONE}
+        plan = gathering_tree(self.layout.routes, mask_of(parts))
+        plan = plan or gathering_tree(self.layout.routes, gather.qpus)
+        assert plan is not None
+        angle = self.form.angles[gather.rotation] * algebra.sign(physical)
+        first_link = self.layout.n_wires + len(self.steps)
+        self.steps += gadgets.gathered(parts, angle, *plan, self.holders, first_link)
+        for qpu in plan[1].values():
+            self._note_load(qpu, 1)
+
+    def _note_load(self, qpu: int, passing: int = 0) -> None:
+        spare = self.on_qpu[qpu].bit_count() + passing - self.working[qpu]
+        self.link_qubits[qpu] = max(self.link_qubits[qpu], spare)
 
     def _push(self, push: Push, route: Route) -> None:
         receiver, giver = (route.tree.ends[push.edge][side] for side in (push.side, 1 - push.side))
@@ -86,8 +115,7 @@ class Encoding:
         at = n + (~taken >> n & -(~taken >> n)).bit_length() - 1
         self.holders[at : at + 1] = [self.layout.n_wires + len(self.steps)]
         self.on_qpu[qpu] |= 1 << at
-        spare = self.on_qpu[qpu].bit_count() - self.working[qpu]
-        self.link_qubits[qpu] = max(self.link_qubits[qpu], spare)
+        self._note_load(qpu)
         turns = gadgets.onto_z(operator, self.holders)
         roots = tuple(self.holders[position] for position, _ in algebra.letters(operator))
         self.steps += [*turns, Start(self.holders[at], qpu, roots), *turns]
@@ -143,8 +171,16 @@ class Encoding:
                 left[weights.index(min(weights))]
             ]:
                 left.remove(qubit)
-                holders[qubit] = self._isolate(qubit)
+                holders[qubit] = self._name(qubit, self._isolate(qubit))
         self.steps.append(Settle(tuple(holders)))
+
+    def _isolate_early(self, qubit: int) -> None:
+        """Once a qubit is home, no later operator need touch it."""
+        n, away = len(self.layout.home), ~self.on_qpu[self.layout.home[qubit]]
+        x, z = (self._try_clearing(1 << index, away) for index in (qubit, n + qubit))
+        if x and z:
+            self.rows[qubit], self.rows[n + qubit] = x, z
+            self._isolate(qubit)
 
     def _isolate(self, qubit: int) -> int:
         rows, n = self.rows, len(self.layout.home)
@@ -156,8 +192,14 @@ class Encoding:
         self._entangle(algebra.single(at, first ^ second), part(x, alike))
         self._entangle(algebra.single(at, second), part(rows[qubit], ~(1 << at)))
         self._entangle(algebra.single(at, first), part(rows[n + qubit], ~(1 << at)))
-        signs = algebra.sign(rows[qubit]), algebra.sign(rows[n + qubit])
-        self.steps.append(Single(self.holders[at], _onto_x_and_z(first, second, *signs)))
+        return at
+
+    def _name(self, qubit: int, at: int) -> int:
+        """Turn an isolated qubit's two operators into X and Z. Returns its holder."""
+        x, z = self.rows[qubit], self.rows[len(self.layout.home) + qubit]
+        letters = algebra.letter_at(x, at), algebra.letter_at(z, at)
+        turn = _onto_x_and_z(*letters, algebra.sign(x), algebra.sign(z))
+        self.steps.append(Single(self.holders[at], turn))
         return self.holders[at]
 
 

@@ -1,6 +1,6 @@
 """Local gates for operations on Pauli operators. `holders` names the holder of each position."""
 
-from pytket_embedpack.emission.plan import Step
+from pytket_embedpack.emission.plan import End, Fold, Start, Step
 from pytket_embedpack.methods.pauli import algebra
 from pytket_embedpack.methods.pauli.algebra import AXES, ONE, Pauli, X, Y, Z
 from pytket_embedpack.program import su2
@@ -51,6 +51,40 @@ def rotations(run: list[tuple[Pauli, Angle]], holders: list[int]) -> list[Step]:
             steps += controlled(control, gathered, holders)
         start = stop
     return steps
+
+
+def gathered(
+    parts: dict[int, Pauli],
+    angle: Angle,
+    root: int,
+    parents: dict[int, int],
+    holders: list[int],
+    first_link: int,
+) -> list[Step]:
+    """A rotation about the product of the QPUs' `parts`, at one ebit for each edge of a tree.
+
+    Each QPU adds its part to what it has received, on one link qubit, and passes that on.
+    """
+    turns = [step for operator in parts.values() for step in onto_z(operator, holders)]
+    own = {qpu: [holders[at] for at, _ in algebra.letters(part)] for qpu, part in parts.items()}
+    received: dict[int, list[int]] = {}  # the qubits whose parity each QPU's link holds
+    steps = list(turns)
+
+    def sources(qpu: int) -> list[int]:
+        return own.get(qpu, []) + [first_link + qpu] * (qpu in received)
+
+    def end(qpu: int) -> list[Step]:
+        corrections = tuple(("Z", holder) for holder in received.get(qpu, ()))
+        return [End(first_link + qpu, corrections)] if corrections else []
+
+    for qpu, parent in reversed(parents.items()):
+        if roots := tuple(sources(qpu)):
+            link = first_link + parent
+            steps += [Fold(link, roots) if parent in received else Start(link, parent, roots)]
+            steps += end(qpu)
+            received.setdefault(parent, []).extend(own.get(qpu, []) + received.get(qpu, []))
+    parity = (0, (1 << len(sources(root))) - 1, 0)
+    return steps + rotations([(parity, angle)], sources(root)) + end(root) + turns
 
 
 def _pivot(run: list[tuple[Pauli, Angle]], start: int) -> tuple[int, int, int]:

@@ -5,7 +5,7 @@ from functools import reduce
 from operator import or_
 from typing import NamedTuple
 
-from pytket_embedpack.layout import Layout, members
+from pytket_embedpack.layout import Layout, mask_of, members
 from pytket_embedpack.methods.pauli import algebra
 from pytket_embedpack.methods.pauli.cuts import Cut, commutant
 from pytket_embedpack.methods.pauli.tree import Tree
@@ -19,8 +19,20 @@ class Push(NamedTuple):
     operator: int
 
 
-# The latest entry, and the trail before it. An entry is a push, or rotations that were run.
-Trail = tuple["Push | list[tuple[int, int]]", "Trail"] | None
+class Gather(NamedTuple):
+    """Run a rotation that lies within some QPUs, by gathering its parity on one of them."""
+
+    rotation: int
+    qpus: int
+
+
+# A list holds rotations that have become local, each with its QPU.
+Entry = Push | Gather | list[tuple[int, int]]
+Trail = tuple[Entry, "Trail"] | None
+
+
+# The operator on its way, and the coordinates that are settled.
+_Kept = tuple[int, int]
 
 
 class State(NamedTuple):
@@ -47,7 +59,7 @@ class Window:
     """
 
     def __init__(self, operators: list[int], tree: Tree, layout: Layout) -> None:
-        self.tree, self.home = tree, layout.home
+        self.tree, self.home, self.routes = tree, layout.home, layout.routes
         self.n = n = len(layout.home)
         self.size = size = len(operators)
         self.all = (1 << size) - 1
@@ -92,6 +104,20 @@ class Window:
             for edges in self.tree.at
         ]
 
+    def span(self, state: State, rotation: int) -> int:
+        """The least subtree that can apply a rotation jointly. Each of its edges takes one push."""
+        dual, qpus = self.dual(self.vectors[rotation]), (1 << len(self.tree.at)) - 1
+        for cut, sides in zip(state.cuts, self.tree.qpus, strict=True):
+            for side in (1, 0):
+                if cut.has(side, dual) and qpus & sides[side]:
+                    qpus &= sides[side]
+                    break
+        return qpus
+
+    def homes_of(self, rotation: int) -> int:
+        """The QPUs whose own qubits a rotation acts on."""
+        return mask_of(self.home[i % self.n] for i in members(self.vectors[rotation] >> self.size))
+
     def push(self, state: State, edge: int, side: int, vector: int) -> State | None:
         """The state after one push, or None if the receiving QPU is full."""
         cut, dual, room = state.cuts[edge], self.dual(vector), list(state.room)
@@ -107,8 +133,13 @@ class Window:
         trail = (Push(edge, side, vector >> self.size), state.trail)
         return State(tuple(cuts), tuple(room), tuple(distance), state.pushes + 1, state.done, trail)
 
-    def bring(self, state: State, vector: int, host: int, choices: int) -> list[State]:
-        """States in which `host` has the operator, by up to `choices` ways of making room."""
+    def bring(
+        self, state: State, vector: int, host: int, choices: int, settled: int = 0
+    ) -> list[State]:
+        """States in which `host` has the operator, by up to `choices` ways of making room.
+
+        No operator with one of the coordinates `settled` is taken away from their own side.
+        """
         states, dual = [state], self.dual(vector)
         for edge, side in self.tree.towards[host]:
             if state.cuts[edge].has(side, dual):
@@ -118,13 +149,15 @@ class Window:
                 if (after := self.push(before, edge, side, vector)) is not None:
                     reached.append(after)
                 elif choices:
-                    roomy = self._make_room(before, self.tree.ends[edge][side], vector, choices)
+                    roomy = self._make_room(
+                        before, self.tree.ends[edge][side], (vector, settled), choices
+                    )
                     reached += filter(None, (self.push(s, edge, side, vector) for s in roomy))
             states = sorted(reached, key=lambda each: each.ebits)[: max(choices, 1)]
         return states
 
-    def _make_room(self, state: State, qpu: int, kept: int, choices: int) -> Iterator[State]:
-        """Ways to free a qubit that leave the operator `kept` where it has got to."""
+    def _make_room(self, state: State, qpu: int, kept: _Kept, choices: int) -> Iterator[State]:
+        """Ways to free a qubit that leave what is `kept` where it has got to."""
         for anchored in (True, False):
             options = []
             for edge, side in self.tree.at[qpu]:
@@ -142,7 +175,7 @@ class Window:
                 return
 
     def _evictions(
-        self, state: State, edge: int, side: int, kept: int, anchored: bool, *, whole: bool = True
+        self, state: State, edge: int, side: int, kept: _Kept, anchored: bool, *, whole: bool = True
     ) -> list[tuple[int, int]]:
         """Operators to hand over the edge, each with how long it leaves `side` undisturbed.
 
@@ -152,12 +185,15 @@ class Window:
         own at the circuit's end, so handing them over costs nothing.
         """
         cut = state.cuts[edge]
-        basis = self.at_end[edge][1 - side] if anchored else self.basis
+        barred = kept[1] << self.size & self.coordinates[edge][side]
+        basis = (
+            self.at_end[edge][1 - side] if anchored else [v for v in self.basis if not v & barred]
+        )
         for other, near in self.tree.at[self.tree.ends[edge][side]]:
             for vector in state.cuts[other].side(1 - near) if other != edge else ():
                 basis = commutant(basis, self.dual(vector))
-        if cut.has(side, self.dual(kept)):
-            basis = commutant(basis, self.dual(kept))
+        if cut.has(side, self.dual(kept[0])):
+            basis = commutant(basis, self.dual(kept[0]))
         wanted = reduce(or_, cut.side(side), 0)  # what the other side cannot run
         if anchored:
             wanted &= self.touching[edge][side] | ~reduce(or_, cut.side(1 - side), 0)

@@ -124,7 +124,7 @@ def _as_letter(axis: Axis) -> tuple[int, int] | None:
 @lru_cache(maxsize=4096)
 def _factors(matrix: Matrix) -> _Factors:
     """The fewest rotations that leave a Clifford."""
-    turns = []
+    turns: list[tuple[int, float]] = []
     for _ in range(4):
         back = su2.inverse(matrix)
         axes = [su2.carry(back, AXES[letter]) for letter in (X, Z, Y)]

@@ -1,34 +1,42 @@
 """Finds a short sequence of pushes that runs every rotation, and ends at home."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
 from pytket_embedpack.layout import Layout, members
 from pytket_embedpack.methods.limit import Limit
 from pytket_embedpack.methods.pauli.cuts import Cut
-from pytket_embedpack.methods.pauli.moves import Push, State, Window
+from pytket_embedpack.methods.pauli.homing import go_home
+from pytket_embedpack.methods.pauli.moves import Entry, Gather, State, Window
 from pytket_embedpack.methods.pauli.rotations import PauliForm
-from pytket_embedpack.methods.pauli.tree import Tree
+from pytket_embedpack.methods.pauli.tree import Tree, gathering_tree
 
 _WINDOW, _OVERLAP = 768, 192  # rotations seen at once, and left for the next window
 _REACH = (1 << 96) - 1  # how far ahead a commuting rotation is taken from
-_TRIES_HOME = 24  # operators tried for each step of the way home
+_WAYS_HOME = 2  # states from which the way home is tried
 
 
 @dataclass(frozen=True)
 class Effort:
-    """`width` states are kept for each count of ebits. A `hub` runs all that is not local."""
+    """`width` states are kept for each count of ebits. A `hub` runs all that is not local.
+
+    With `gathers`, each QPU keeps one link qubit free, through which any rotation can be gathered.
+    Without `caches`, every rotation is.
+    """
 
     width: int
     hub: int | None = None
+    gathers: bool = False
+    caches: bool = True
 
 
 @dataclass(frozen=True)
 class Route:
-    """Pushes, and runs of rotations as (index, QPU), in order."""
+    """What to do, in order."""
 
     tree: Tree
-    entries: list[Push | list[tuple[int, int]]]
+    entries: list[Entry]
     ebits: int
 
 
@@ -45,17 +53,26 @@ def search(
     """
     n, total, start = len(layout.home), len(form.operators), 0
     cuts = [Cut((_pairs(form, a, n), _pairs(form, b, n)), []) for a, b in tree.qubits(layout.home)]
-    room = tuple(min(count, 2 * n * len(cuts)) for count in layout.budget)
+    reserve = [int(effort.gathers and count > 0) for count in layout.budget]
+    room = tuple(count - kept for count, kept in zip(layout.budget, reserve, strict=True))
+    weights = [(x | z).bit_count() for x, z, _ in form.rows]
     state, size = State(tuple(cuts), room, (), 0, 0, None), 0
     while True:
         window = Window(form.operators[start : start + _WINDOW], tree, layout)
         beam = _Beam(window, effort, start, total, limit)
         last = start + window.size == total
         goal = window.size if last else window.size - _OVERLAP
-        best = beam.run(_lifted(state, size, window), goal, finish=last)
-        if best is None or last:
-            return best and _route(tree, best)
+        leaders = beam.run(_lifted(state, size, window), goal)
+        if last:
+            break
+        if (best := next(leaders, None)) is None:
+            return None
         state, size, start = best._replace(done=best.done >> goal), window.size, start + goal
+    for best in islice(leaders, _WAYS_HOME):
+        room = tuple(free + kept for free, kept in zip(best.room, reserve, strict=True))
+        if end := go_home(window, best._replace(room=room), weights, limit.ebits):
+            return _route(tree, end)
+    return None
 
 
 def _pairs(form: PauliForm, qubits: int, n: int) -> list[int]:
@@ -95,7 +112,8 @@ class _Beam:
         self.before = [vector & (1 << index) - 1 for index, vector in enumerate(window.vectors)]
         self.levels: dict[int, dict[tuple[int, ...], tuple[float, State]]] = {}
 
-    def run(self, first: State, goal: int, *, finish: bool) -> State | None:
+    def run(self, first: State, goal: int) -> Iterator[State]:
+        """States that have run the first `goal` rotations, the cheapest first."""
         needed, width = (1 << goal) - 1, self.effort.width
         self._add(first)
         while self.levels:
@@ -109,45 +127,49 @@ class _Beam:
                 state = level[key][1]
                 share = (self.start + state.done.bit_count() + 1) / (self.total + 1)
                 if not expanded and self.limit.rules_out(ebits, share):
-                    return None
+                    return
                 expanded.add(key)
                 if needed & ~state.done:
                     self._expand(state)
-                elif (end := self._go_home(state) if finish else state) is not None:
-                    return end
+                else:
+                    yield state
             del self.levels[ebits]
-        return None
 
     def _expand(self, state: State) -> None:
         window, effort, pending = self.window, self.effort, self.window.all & ~state.done
         near = members(pending & _REACH * (pending & -pending))
         ready = (index for index in islice(near, 12) if not self.before[index] & pending)
-        seen = 0
-        for index in islice((i for i in ready if not seen >> i & 1), 2 if effort.width > 1 else 1):
-            vector = window.vectors[index]
-            served = 0
-            for host in self._hosts(state, index):
+        wide, seen = effort.width > 1, 0
+        for index in islice((i for i in ready if not seen >> i & 1), 2 if wide else 1):
+            span, served = window.span(state, index), 0
+            for host in self._hosts(state, span) if effort.caches else ():
                 if served and effort.hub is not None:
                     break
-                for after in window.bring(state, vector, host, 3 if effort.width > 1 else 1):
+                for after in window.bring(state, window.vectors[index], host, 3 if wide else 1):
                     served |= self._add(after)
+            if effort.gathers and (gathered := self._gathered(state, index, span)):
+                served |= self._add(gathered)
             seen |= served
 
-    def _hosts(self, state: State, index: int) -> list[int]:
-        """The QPUs that the rotation can be brought to in fewest pushes, the likeliest first."""
-        window, tree, hub = self.window, self.window.tree, self.effort.hub
-        dual = window.dual(window.vectors[index])
-        hosts = -1
-        for cut, qpus in zip(state.cuts, tree.qpus, strict=True):
-            sides = [side for side in (0, 1) if cut.has(side, dual)]
-            hosts &= qpus[sides[0]] if len(sides) == 1 else -1
-        found = list(members(hosts & (1 << len(tree.at)) - 1))
+    def _hosts(self, state: State, span: int) -> list[int]:
+        """The QPUs to try a rotation on, the likeliest first."""
+        tree, hub = self.window.tree, self.effort.hub
         if hub is None:
-            return sorted(found, key=lambda qpu: (-len(tree.at[qpu]), -state.room[qpu]))[:3]
-        distance = [
-            sum(qpus[0] >> q & 1 != qpus[0] >> hub & 1 for qpus in tree.qpus) for q in found
-        ]
-        return [qpu for _, qpu in sorted(zip(distance, found, strict=True))]
+            return sorted(members(span), key=lambda qpu: (-len(tree.at[qpu]), -state.room[qpu]))[:3]
+        return sorted(members(span), key=lambda qpu: tree.distance(qpu, hub))
+
+    def _gathered(self, state: State, index: int, span: int) -> State | None:
+        """Run a rotation by gathering its parity, which leaves every cut as it is."""
+        window = self.window
+        touched = span if any(state.distance) else window.homes_of(index)
+        plan = gathering_tree(window.routes, touched)
+        if plan is None:
+            return None
+        return state._replace(
+            pushes=state.pushes + 2 * len(plan[1]),
+            done=state.done | 1 << index,
+            trail=(Gather(self.start + index, touched), state.trail),
+        )
 
     def _add(self, state: State) -> int:
         """Run all that is free, and file the state. Returns the rotations that are then done."""
@@ -169,32 +191,6 @@ class _Beam:
         key = (pending, *(mask & pending for mask in runnable), *state.room, *state.distance)
         self.levels.setdefault(state.ebits, {}).setdefault(key, (score, state))
         return state.done
-
-    def _go_home(self, state: State) -> State | None:
-        """Hand each QPU its own operators. No push is wasted, so a Clifford costs its rank."""
-        window, tree = self.window, self.window.tree
-        wanted = [
-            (window.basis[index], window.home[index % window.n]) for index in range(2 * window.n)
-        ]
-        while any(state.distance):
-            links = 0
-            for cut in state.cuts:
-                for vector in cut.radical:
-                    links |= window.dual(vector)
-            # Ending a link frees a qubit, and a QPU with room can take one in.
-            wanted.sort(key=lambda pair: (not pair[0] & links, -state.room[pair[1]]))
-            tried = 0
-            while tried < len(wanted):
-                if reached := window.bring(state, *wanted[tried], choices=0):
-                    state = reached[0]
-                    del wanted[tried]
-                    break
-                tried += 1
-                if tried > _TRIES_HOME * len(tree.at) > 2 * _TRIES_HOME:
-                    return None
-            else:
-                return None
-        return state
 
 
 def _first_with(masks: list[int], index: int) -> int:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from pytket_embedpack.layout import Layout, mask_of
+from pytket_embedpack.layout import Layout, Routes, mask_of, members
 
 
 class Tree:
@@ -34,11 +34,22 @@ class Tree:
         ]
         return [(mask, (1 << len(home)) - 1 & ~mask) for mask in masks]
 
+    def distance(self, a: int, b: int) -> int:
+        """The edges between two QPUs."""
+        return sum((below >> a ^ below >> b) & 1 for below, _ in self.qpus)
+
     def _inwards(self, host: int) -> list[tuple[int, int]]:
         found = list(self.at[host])
         for edge, side in found:
             found += [pair for pair in self.at[self.ends[edge][1 - side]] if pair[0] != edge]
         return found[::-1]
+
+
+def gathering_tree(routes: Routes, qpus: int) -> tuple[int, dict[int, int]] | None:
+    """A QPU to gather a parity from all of `qpus` on, and the tree that leads there."""
+    root = next(members(qpus & routes.holders or routes.holders), None)
+    parents = None if root is None else routes.tree(1 << root, qpus)
+    return None if root is None or parents is None else (root, parents)
 
 
 def spanning_trees(layout: Layout, most: int = 12) -> list[Tree]:

@@ -132,7 +132,7 @@ class Search:
         return states
 
     def _way_to_room(self, state: State, qpu: int, fixed: Collection[int]) -> list[int]:
-        """Full QPUs that can each pass a qubit on, from one beside some room to one beside `qpu`."""
+        """Full QPUs that can each pass a qubit on, from beside some room to beside `qpu`."""
         neighbours = self.layout.routes.neighbours
         passable = mask_of(at for qubit, at in enumerate(state.at) if qubit not in fixed)
         roomy = mask_of(other for other, room in enumerate(state.room) if room)
