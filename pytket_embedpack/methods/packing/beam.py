@@ -12,6 +12,8 @@ from pytket_embedpack.methods.packing.packets import Packets
 _WORTH, _GUIDED_WORTH = 0.45, 0.35
 _EVICTIONS = 3  # tried when a QPU is full
 
+# Gates, each with one of its packets, that a link is likely to be kept for.
+Guide = frozenset[tuple[int, int]]
 # A state's cost, the live links just after the last gate, and the trail before that.
 _Trail = tuple[int, int, "_Trail | None"]
 
@@ -30,9 +32,9 @@ def every_embedding(packets: Packets) -> Strands:
 
 
 def search(
-    packets: Packets, order: Sequence[int], budget: list[int], guide: frozenset[int], width: int
+    packets: Packets, order: Sequence[int], budget: list[int], guide: Guide, width: int
 ) -> Choice:
-    """Keep the `width` best sets of live links from gate to gate. `guide` names likely roots."""
+    """Keep the `width` best sets of live links from gate to gate."""
     strands = every_embedding(packets)
     ways = strands.ways(budget)
     gates = [gate for gate in order if gate in ways]
@@ -40,7 +42,9 @@ def search(
     for turn in reversed(range(len(gates))):
         for side in packets.sides[gates[turn]]:
             for packet in side:
-                uses.setdefault(strands.of_packet[packet], []).append((turn, packet in guide))
+                uses.setdefault(strands.of_packet[packet], []).append(
+                    (turn, (gates[turn], packet) in guide)
+                )
 
     slots = _Slots(len(budget))
     states: dict[int, _Trail] = {0: (0, 0, None)}

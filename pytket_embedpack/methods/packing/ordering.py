@@ -25,11 +25,6 @@ def most_served(waiting: int, left: int, first: int, last: int) -> tuple[float, 
     return -waiting, first
 
 
-def earliest(waiting: int, left: int, first: int, last: int) -> tuple[float, int]:
-    """The link that the reference order needs next."""
-    return 0, first
-
-
 def schedule(
     strands: Strands,
     ways: dict[int, list[Way]],

@@ -18,18 +18,17 @@ MAX_EXHAUSTIVE_GATES = 200  # non-local ones
 
 def neighbouring(packets: Packets, budget: list[int]) -> Allotment:
     """A minimum vertex cover of the packing graph without hops."""
-    covers = minimum_cuts(packets, hops=False)
-    return min((realise(packets, cover, budget) for cover in covers), key=lambda a: a.ebits)
+    return realise(packets, minimum_cuts(packets, hops=False)[0], budget)
 
 
 def heuristic(packets: Packets, budget: list[int]) -> Allotment:
     """One minimum vertex cover, one way to settle its conflicts, then extended embedding."""
-    return extend(realise(packets, first_option(packets), budget), budget)
+    return extend(realise(packets, next(_options(packets)), budget), budget)
 
 
-def first_option(packets: Packets) -> Cover:
-    """The cover that the heuristic takes."""
-    return next(_options(packets))
+def covers(packets: Packets) -> list[Cover]:
+    """The covers that `heuristic` and `neighbouring` take."""
+    return list(dict.fromkeys([next(_options(packets)), minimum_cuts(packets, hops=False)[0]]))
 
 
 def every_option(forms: list[Packets], budget: list[int]) -> Iterator[Allotment]:
@@ -40,8 +39,8 @@ def every_option(forms: list[Packets], budget: list[int]) -> Iterator[Allotment]
     options: list[tuple[Packets, Cover]] = []
     for packets in forms:
         if len(packets.sides) <= MAX_EXHAUSTIVE_GATES:
-            covers = list(islice(_options(packets), MAX_OPTIONS + 1))
-            options += [(packets, cover) for cover in covers if len(covers) <= MAX_OPTIONS]
+            found = list(islice(_options(packets), MAX_OPTIONS + 1))
+            options += [(packets, cover) for cover in found if len(found) <= MAX_OPTIONS]
     if not options:
         raise LimitError(
             f'method "exhaustive" takes at most {MAX_EXHAUSTIVE_GATES} non-local gates and '
