@@ -6,7 +6,7 @@ from pytket import Circuit, Qubit
 
 from pytket_embedpack.emission.builder import build
 from pytket_embedpack.emission.plan import Plan
-from pytket_embedpack.emission.wires import check_registers
+from pytket_embedpack.emission.wires import check_registers, check_undistributed
 from pytket_embedpack.errors import OptionError, PlacementError
 from pytket_embedpack.layout import UNPLACED, Layout, Routes, mask_of
 from pytket_embedpack.network import Network
@@ -39,6 +39,7 @@ class Job:
         """Check the user's arguments against each other, and read the circuit."""
         check_circuit(circuit)
         qubits = circuit.qubits
+        check_undistributed(circuit)
         placed, network = _placed(qubits, placement, network, pinned)
         names, budget = list(network.capacities), options.budget(network)
         check_registers(circuit, names)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any, Generic, TypeVar
 
 from pytket import Circuit, Qubit
-from pytket.passes import BasePass, CustomPassMap, SequencePass
+from pytket.passes import BasePass, CustomPass, CustomPassMap, SequencePass
 from pytket.unit_id import UnitID
 
 from pytket_embedpack.analysis import PacketAnalysis
@@ -33,16 +33,22 @@ class _Transform(Generic[_Found]):
         self.run = run
         self.found: _Found | None = None
 
-    def __call__(self, circuit: Circuit) -> tuple[Circuit, tuple[_UnitMap, _UnitMap]]:
+    def __call__(self, circuit: Circuit) -> Circuit:
         self.found = None
         output, self.found = self.run(circuit)
-        # Each unit stays on its own wire. Only units named here enter a CompilationUnit's maps.
+        return output
+
+    def with_maps(self, circuit: Circuit) -> tuple[Circuit, tuple[_UnitMap, _UnitMap]]:
+        """Each unit stays on its own wire."""
+        output = self(circuit)
         same: _UnitMap = {unit: unit for unit in [*output.qubits, *output.bits]}
-        return output.copy(), (same, same)
+        return output, (same, same)
 
 
 class _Pass(SequencePass, Generic[_Found]):
     """`BasePass` cannot be subclassed from Python, but `SequencePass` can."""
+
+    _adds_qubits = False
 
     def __init__(
         self,
@@ -52,7 +58,12 @@ class _Pass(SequencePass, Generic[_Found]):
     ) -> None:
         self._transform = _Transform(run)
         self._label = f"{_PREFIX}{name} {json.dumps(header('pass') | options, default=_encode)}"
-        super().__init__([CustomPassMap(self._transform, self._label)])
+        # CustomPass keeps a CompilationUnit's maps, but leaves new qubits out of them, and routing
+        # then fails. CustomPassMap replaces the maps, so only passes that add qubits use it.
+        if self._adds_qubits:
+            super().__init__([CustomPassMap(self._transform.with_maps, self._label)])
+        else:
+            super().__init__([CustomPass(self._transform, self._label)])
 
     @property
     def result(self) -> _Found | None:
@@ -102,6 +113,8 @@ class EmbeddingPacking(_Pass[Result]):
     "heuristic", "neighbouring" or "exhaustive"; the rest is as for `distribute`.
     """
 
+    _adds_qubits = True
+
     def __init__(
         self,
         placement: Placement,
@@ -124,6 +137,8 @@ class EmbeddingPacking(_Pass[Result]):
 
 class DistributeCircuit(_Pass[Result]):
     """`distribute` as one pass, with the same options."""
+
+    _adds_qubits = True
 
     def __init__(
         self,
@@ -163,7 +178,8 @@ def pass_from_dict(data: dict[str, Any]) -> BasePass:
             return candidate
     try:
         transforms = {label: each._transform for label, each in ours.items()}
-        return BasePass.from_dict(data, custom_map_deserialisation=transforms)
+        with_maps = {label: each.with_maps for label, each in transforms.items()}
+        return BasePass.from_dict(data, transforms, with_maps)
     except (RuntimeError, TypeError, ValueError) as error:
         raise FormatError(f"this is no stored pass ({error}); give a pass's to_dict()") from error
 

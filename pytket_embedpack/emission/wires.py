@@ -13,16 +13,24 @@ class PlanError(AssertionError):
     """A method asked for something that the output contract forbids: a fault of this package."""
 
 
-def check_registers(circuit: Circuit, names: list[str]) -> None:
-    """Refuse a circuit whose registers could be taken for ours."""
-    registers = {unit.reg_name for unit in [*circuit.qubits, *circuit.bits]}
+def _registers(circuit: Circuit) -> set[str]:
+    return {unit.reg_name for unit in [*circuit.qubits, *circuit.bits]}
+
+
+def check_undistributed(circuit: Circuit) -> None:
+    """Refuse our own output."""
+    registers = _registers(circuit)
     for register in sorted(registers):
         if register.startswith("link_") and f"msg_{register[5:]}_0" in registers:
             raise CircuitError(
                 f"the circuit is already distributed (it has the registers {register!r} and "
                 f"'msg_{register[5:]}_0'); start from the original circuit"
             )
-    for register in sorted(registers):
+
+
+def check_registers(circuit: Circuit, names: list[str]) -> None:
+    """Refuse a circuit with a register that the QPUs `names` need."""
+    for register in sorted(_registers(circuit)):
         match = re.fullmatch(r"link_(.+)|msg_(.+)_\d+", register)
         if match and (name := match[1] or match[2]) in names:
             raise CircuitError(

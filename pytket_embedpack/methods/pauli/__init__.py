@@ -8,7 +8,7 @@ from pytket_embedpack.methods.limit import Limit
 from pytket_embedpack.methods.pauli.encoding import Encoding
 from pytket_embedpack.methods.pauli.estimate import Estimate
 from pytket_embedpack.methods.pauli.rotations import PauliForm, pauli_form
-from pytket_embedpack.methods.pauli.search import Effort, Route, search
+from pytket_embedpack.methods.pauli.search import Effort, Route, find_route
 from pytket_embedpack.methods.pauli.tree import Tree, spanning_trees
 from pytket_embedpack.placing.search import Cost
 from pytket_embedpack.program.gates import Gate
@@ -52,7 +52,7 @@ class PauliLinks:
         best, bound = None, _PROMISING * limit + 2
         for tree in self._likeliest_trees(layout):
             for effort in self._narrow_efforts(layout, tree):
-                if route := search(self.form, tree, layout, effort, self._limit(bound, tree)):
+                if route := find_route(self.form, tree, layout, effort, self._limit(bound, tree)):
                     best, bound = (tree, effort.gathers), route.ebits
                     yield route
         if best is None or not self.form.operators:
@@ -63,7 +63,7 @@ class PauliLinks:
         frugal, bound = layout.capped(len(edges) for edges in tree.at), min(bound, limit)
         for each in [layout] if frugal.budget == layout.budget else [layout, frugal]:
             effort = Effort(max(width, 1), gathers=gathers)
-            if route := search(self.form, tree, each, effort, self._limit(bound, tree)):
+            if route := find_route(self.form, tree, each, effort, self._limit(bound, tree)):
                 bound = route.ebits - 1
                 yield route
 

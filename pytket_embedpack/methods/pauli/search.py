@@ -40,7 +40,7 @@ class Route:
     ebits: int
 
 
-def search(
+def find_route(
     form: PauliForm,
     tree: Tree,
     layout: Layout,
