@@ -1,7 +1,7 @@
 """Seeded random circuits, placements and networks, and the one check that every output passes."""
 
 import random
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import sympy
 from pytket import Circuit, OpType
@@ -68,7 +68,7 @@ def random_network(seed, n_qubits):
 
 def line(*capacities):
     names = "abcdefgh"[: len(capacities)]
-    return Network(dict(zip(names, capacities, strict=True)), zip(names, names[1:], strict=False))
+    return Network(dict(zip(names, capacities, strict=True)), pairwise(names))
 
 
 def checked(circuit, placement=None, **options):

@@ -40,7 +40,7 @@ def test_a_packet_lists_its_neighbouring_and_hopping_embeddings():
 def test_a_link_cannot_hop_a_local_gate_another_angle_or_a_turned_axis(between):
     circuit = Circuit(4).CZ(0, 1).H(0).add_circuit(between, [0, 1, 2, 3]).H(0).CZ(0, 1)
     packets = find_packets(circuit, {"a": [0, 3], "b": [1, 2]}).packets
-    assert [len(packet.gates) for packet in packets if packet.root == Qubit(0)][0] == 1
+    assert next(packet.gates for packet in packets if packet.root == Qubit(0)) == (0,)
 
 
 def test_the_packing_graph_has_each_gate_on_one_edge():

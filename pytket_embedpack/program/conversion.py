@@ -1,6 +1,7 @@
 """The control-phase conversion of pytket's named gates."""
 
 from cmath import phase
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from math import atan2, hypot, pi
 
@@ -47,12 +48,21 @@ _ROTATIONS = {
     **dict.fromkeys((OpType.Rz, OpType.CRz, OpType.CnRz), Z_AXIS),
 }
 _PAIR_ROTATIONS = {OpType.XXPhase: X_AXIS, OpType.YYPhase: Y_AXIS, OpType.ZZPhase: Z_AXIS}
+# Rz(α) Rx(β) Rz(γ), and a phase.
+_EULER_FORMS: dict[OpType, Callable[..., tuple[Angle, Angle, Angle, Angle]]] = {
+    OpType.TK1: lambda alpha, beta, gamma: (alpha, beta, gamma, 0.0),
+    OpType.U3: lambda theta, phi, lam: (phi + 0.5, theta, lam - 0.5, (phi + lam) / 2),
+    OpType.U2: lambda phi, lam: (phi + 0.5, 0.5, lam - 0.5, (phi + lam) / 2),
+    OpType.PhasedX: lambda theta, phi: (phi, theta, -phi, 0.0),
+}
 _CONTROLLED = {OpType.CH, OpType.CV, OpType.CVdg, OpType.CSX, OpType.CSXdg, OpType.CU3}
 _CONTROLLED |= {OpType.CS, OpType.CSdg}
 
 
 def convert(kind: OpType, width: int, angles: list[Angle]) -> Template | None:
     """The template of a named gate, or None where pytket must first take it apart."""
+    if kind in _EULER_FORMS:
+        return _euler(*_EULER_FORMS[kind](*angles))
     if kind in _ROTATIONS:
         return _controlled(width, _ROTATIONS[kind], angles[0], 0.0)
     if kind in _PAULI_GATES:
@@ -64,7 +74,7 @@ def convert(kind: OpType, width: int, angles: list[Angle]) -> Template | None:
     if kind == OpType.PhaseGadget and width == 2:
         return _pair_rotation(Z_AXIS, angles[0])
     if kind in (OpType.TwinPhasedX, OpType.NPhasedX):
-        each = _euler(angles[1], angles[0], -angles[1], 0.0)
+        each = _euler(*_EULER_FORMS[OpType.PhasedX](*angles))
         return sequence([Call(each, (qubit,)) for qubit in range(width)])
     if kind in (OpType.PhasedXX, OpType.AAMS):
         turns = list(enumerate((angles[1], angles[-1])))
@@ -73,8 +83,6 @@ def convert(kind: OpType, width: int, angles: list[Angle]) -> Template | None:
             for sign in (-1, 1)
         )
         return sequence([*before, Call(_pair_rotation(X_AXIS, angles[0]), (0, 1)), *after])
-    if (euler := _euler_form(kind, angles)) is not None:
-        return _euler(*euler)
     if kind == OpType.TK2:
         pairs = zip((X_AXIS, Y_AXIS, Z_AXIS), angles, strict=True)
         return sequence([Call(_pair_rotation(*pair), (0, 1)) for pair in pairs])
@@ -102,17 +110,6 @@ def parity_phase(a: int, b: int, angle: Angle) -> list[Gate]:
     """The phase exp(iπ·angle) where two qubits differ."""
     angles = {(a,): angle, (b,): angle, (a, b): -2 * angle}
     return [Phase(qubits, reduced(value)) for qubits, value in angles.items()]
-
-
-def _euler_form(kind: OpType, angles: list[Angle]) -> tuple[Angle, Angle, Angle, Angle] | None:
-    if kind == OpType.TK1:
-        return angles[0], angles[1], angles[2], 0.0
-    if kind in (OpType.U2, OpType.U3):
-        theta, phi, lam = [0.5, *angles][-3:]
-        return phi + 0.5, theta, lam - 0.5, (phi + lam) / 2
-    if kind == OpType.PhasedX:
-        return angles[1], angles[0], -angles[1], 0.0
-    return None
 
 
 def _euler(alpha: Angle, beta: Angle, gamma: Angle, shift: Angle) -> Template:

@@ -26,6 +26,7 @@ _PASSED_THROUGH = {
 }
 _HOLD_USER_ANGLES = {OpType.CircBox, OpType.CustomGate, OpType.ConjugationBox, OpType.PauliExpBox}
 _HOLD_USER_ANGLES |= {OpType.PauliExpPairBox, OpType.PauliExpCommutingSetBox}
+_COMMON_ROTATIONS = {OpType.Rx, OpType.Ry, OpType.Rz, OpType.TK1, OpType.U3, OpType.CU1}
 _ANY_WIDTH = {OpType.CnX, OpType.CnY, OpType.CnZ}
 _REMEMBERED_GATES = 4096
 _REMEMBERED_BOXES = 4  # of one name and width
@@ -94,8 +95,13 @@ class Reader:
                 wires = tuple(map(number, command.args))
             except KeyError:
                 wires = tuple(wire.setdefault(unit, len(wire)) for unit in command.args)
-            template = fixed.get(op.type)
-            call = Call(template, wires) if template else self._call(op, wires)
+            kind = op.type
+            if (template := fixed.get(kind)) is not None:
+                call = Call(template, wires)
+            elif kind in _COMMON_ROTATIONS:
+                call = Call(self._gate(kind, op.params, len(wires)), wires)
+            else:
+                call = self._call(op, wires)
             calls.append(call)
             size += call.template.size
             if size > MAX_GATES:
@@ -103,7 +109,7 @@ class Reader:
                     f"the circuit has over {MAX_GATES} gates once its boxes are expanded; "
                     "split it into parts"
                 )
-        return sequence(calls, self._checked(circuit.phase, "the global phase"))
+        return sequence(calls, _checked(circuit.phase, "the global phase"))
 
     def _call(self, op: Op, wires: tuple[int, ...]) -> Call:
         tested: list[tuple[int, int]] = []
@@ -116,15 +122,14 @@ class Reader:
             return Call(Template([Opaque(op, tuple(range(len(wires))))]), wires)
         wires = wires[len(tested) :]
         if inner.is_gate():
-            return Call(self._gate(inner, len(wires)), wires, tuple(tested))
+            return Call(self._gate(inner.type, inner.params, len(wires)), wires, tuple(tested))
         return Call(self._box(inner, len(wires)), wires, tuple(tested))
 
-    def _gate(self, op: Op, width: int) -> Template:
-        kind, params = op.type, op.params
+    def _gate(self, kind: OpType, params: list[Angle], width: int) -> Template:
         key = (kind, width, *params)
         template = self._gates.get(key)
         if template is None:
-            angles = [self._rounded(self._checked(param, kind)) for param in params]
+            angles = self._angles(params, kind)
             template = convert(kind, width, angles) or self._taken_apart(kind, width, angles)
             if len(self._gates) < _REMEMBERED_GATES:
                 self._gates[key] = template
@@ -172,25 +177,27 @@ class Reader:
             met[:] = [(op, template), *met[: _REMEMBERED_BOXES - 1]]
         return template
 
-    def _rounded(self, angle: Angle) -> Angle:
-        """`angle` at the nearest multiple of π/4, if that is close and is no whole turn."""
-        if type(angle) is float:
-            quarters = round(4 * angle)
-            if quarters % 8 and abs(angle - quarters / 4) <= self._slack:
-                return quarters / 4
-        return angle
+    def _angles(self, params: list[Angle], kind: OpType) -> list[Angle]:
+        """Each at the nearest multiple of π/4, if that is close and is no whole turn."""
+        angles = []
+        for angle in params:
+            if type(angle) is not float or not math.isfinite(angle):
+                angle = _checked(angle, f"an angle of a {kind.name} gate")
+            elif (angle + self._slack) % 0.25 <= 2 * self._slack and round(4 * angle) % 8:
+                angle = round(4 * angle) / 4
+            angles.append(angle)
+        return angles
 
-    @staticmethod
-    def _checked(angle: Angle, where: OpType | str) -> Angle:
-        if type(angle) is float:
-            if math.isfinite(angle):
-                return angle
-        elif angle.free_symbols and not angle.has(sympy.nan, sympy.oo, -sympy.oo, sympy.zoo):
+
+def _checked(angle: Angle, name: str) -> Angle:
+    if type(angle) is float:
+        if math.isfinite(angle):
             return angle
-        elif angle.is_real:
-            return float(angle)
-        name = where if isinstance(where, str) else f"an angle of a {where.name} gate"
-        raise CircuitError(f"{name} is {angle}; give a finite real number or a symbol")
+    elif angle.free_symbols and not angle.has(sympy.nan, sympy.oo, -sympy.oo, sympy.zoo):
+        return angle
+    elif angle.is_real:
+        return float(angle)
+    raise CircuitError(f"{name} is {angle}; give a finite real number or a symbol")
 
 
 def _unsupported(kind: OpType) -> CircuitError:

@@ -34,6 +34,8 @@ class PauliLinks:
 
     def plan(self, layout: Layout, limit: float) -> Plan | None:
         """None if the link qubits are too few, or the plan would take over `limit` ebits."""
+        if len(layout.names) == 2 and not self.form.operators:
+            layout = layout.capped([1, 1])  # enough for a Clifford
         routes = sorted(self._routes(layout, limit), key=lambda route: route.ebits)
         if not routes or routes[0].ebits > limit:
             return None

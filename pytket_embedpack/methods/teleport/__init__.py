@@ -13,7 +13,7 @@ from pytket_embedpack.program.gates import Gate
 from pytket_embedpack.program.lowering import lower
 from pytket_embedpack.program.simplify import simplify
 
-_BEAM_WORK = 100_000  # states × qubits, summed over the counts of ebits
+_BEAM_WORK = 500_000  # as `Search.work` counts it
 _WIDEST = 48
 _PROMISING = 1.3  # a wide search seldom gains more than this over the narrowest
 
@@ -39,8 +39,8 @@ class Teleportation:
         best = search.run(1, Limit(_PROMISING * limit + 2, n))
         if best is None:
             return None
-        width = min(_WIDEST, _BEAM_WORK // (1 + best.ebits) // n)
+        width = min(_WIDEST, _BEAM_WORK // (1 + search.work))
         if width > 1:
-            wide = search.run(width, Limit(min(limit, best.ebits), n))
+            wide = search.run(width, Limit(min(limit, best.ebits), n), 2 * _BEAM_WORK)
             best = wide if wide and wide.ebits < best.ebits else best
         return replay(self.blocks, layout, best.trail) if best.ebits <= limit else None

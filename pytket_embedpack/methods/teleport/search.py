@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator
 from heapq import nsmallest
+from math import inf
 
 from pytket_embedpack.layout import FAR, Layout, mask_of, members
 from pytket_embedpack.methods.limit import Limit
@@ -18,6 +19,7 @@ class Search:
 
     def __init__(self, blocks: Blocks, layout: Layout) -> None:
         self.blocks, self.layout = blocks, layout
+        self.work = 0  # spent so far, in units of about two microseconds
         # A qubit can also move to a QPU with no link qubit, into a wire that was vacated.
         self.paths = [
             [self._path(a, b) for b in range(len(layout.names))] for a in range(len(layout.names))
@@ -27,20 +29,22 @@ class Search:
             blocks, layout, [[min(d, len(row)) for d in row] for row in distance]
         )
 
-    def run(self, width: int, limit: Limit) -> State | None:
+    def run(self, width: int, limit: Limit, most_work: float = inf) -> State | None:
         """The cheapest way found to run every block and go home."""
         total, best = len(self.blocks.blocks), None
+        overhead = 4 + len(self.layout.home) // 4  # of copying and judging a state
         levels = {0: [State.first(self.blocks, self.layout)]}
         while levels and (best is None or min(levels) < best.ebits):
             ebits = min(levels)
             states = levels.pop(ebits)
             furthest = max(state.done for state in states)
-            if limit.rules_out(ebits, (furthest + 1) / (total + 1)):
+            if self.work > most_work or limit.rules_out(ebits, (furthest + 1) / (total + 1)):
                 break
             rate = (ebits + 2) / (furthest + 4)  # ebits for each block, so far
             for state in self._leaders(states, rate, width):
                 if state.done < total:
                     for child in self._children(state):
+                        self.work += 3 * (child.done - state.done) + overhead
                         levels.setdefault(child.ebits, []).append(child)
                 elif (end := self._go_home(state)) and (best is None or end.ebits < best.ebits):
                     best = end
