@@ -57,12 +57,12 @@ def _climb(searches: list["_Search"], budget: list[int], free: Allotment) -> All
 
 
 def _best_of(allotments: list[Allotment]) -> Allotment:
-    """Fewest ebits, then fewest link qubits, then fewest links that hop."""
+    """Fewest ebits, then fewest link qubits, then fewest hops, extended ones above all."""
 
     def rank(allotment: Allotment) -> tuple[int, int, int]:
         used = allotment.link_qubits()
         hopping = sum(link.first_segment != link.last_segment for link in allotment.links)
-        return max(used), sum(used), hopping
+        return max(used), sum(used), hopping + 2 * len(allotment.extended)
 
     fewest = min(allotment.ebits for allotment in allotments)
     tied = [allotment for allotment in allotments if allotment.ebits == fewest]

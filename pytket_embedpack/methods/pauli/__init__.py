@@ -14,11 +14,11 @@ from pytket_embedpack.placing.search import Cost
 from pytket_embedpack.program.gates import Gate
 from pytket_embedpack.program.lowering import lower
 
-_BEAM_WORK = 1500  # states, summed over the counts of ebits
-_WIDEST = 12
+_BEAM_WORK = 2400  # states, summed over the counts of ebits
+_WIDEST = 16
 _PROMISING = 1.5  # a wide search seldom gains more than this over the narrowest
 _TREES = 3
-_ENCODED = 3  # routes of equal ebits whose local gates are compared
+_ENCODED = 2  # routes of equal ebits whose local gates are compared
 _SMALL = 300  # rotations
 
 
@@ -40,12 +40,16 @@ class PauliLinks:
         if not routes or routes[0].ebits > limit:
             return None
         tied = [route for route in routes if route.ebits == routes[0].ebits]
-        count = _ENCODED if 0 < len(self.form.operators) < _SMALL else 1
-        plans = (self._encoded(route, layout) for route in tied[:count])
+        small = 0 < len(self.form.operators) < _SMALL
+        plans = (
+            self._encoded(route, layout, uncomputes)
+            for route in tied[: _ENCODED if small else 1]
+            for uncomputes in ((True, False) if small else (True,))
+        )
         return min(plans, key=lambda plan: plan.two_qubit_gates)
 
-    def _encoded(self, route: Route, layout: Layout) -> Plan:
-        encoding = Encoding(self.form, layout)
+    def _encoded(self, route: Route, layout: Layout, uncomputes: bool) -> Plan:
+        encoding = Encoding(self.form, layout, uncomputes=uncomputes)
         encoding.follow(route)
         return Plan("pauli", encoding.steps, encoding.link_qubits)
 
@@ -75,8 +79,10 @@ class PauliLinks:
             yield Effort(1, hubs[0], gathers=True, caches=False)
             yield Effort(1, hubs[0], gathers=True)
         yield Effort(1, hubs[0])
+        if self.form.operators:
+            yield Effort(1, hubs[0], hoards=True)
         if self.form.operators and len(tree.ends) == 1:
-            yield Effort(1, hubs[1])
+            yield from (Effort(1, hubs[1]), Effort(1, hubs[1], hoards=True))
 
     def _limit(self, ebits: float, tree: Tree) -> Limit:
         """Up to a whole side of each edge may move before that pays."""

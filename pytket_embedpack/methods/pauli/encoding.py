@@ -22,10 +22,13 @@ class Encoding:
     `rows` says what each logical X and Z is physically, and `stabilisers` has one member for each
     ebit still in use. Logical means after the deferred Clifford, so that is never applied: at the
     end, local gates take each row to its own qubit.
+
+    Unless it `uncomputes`, the gates that gather a rotation onto one qubit stay part of the code.
+    That halves them for unrelated operators, but scrambles related ones.
     """
 
-    def __init__(self, form: PauliForm, layout: Layout) -> None:
-        self.form, self.layout = form, layout
+    def __init__(self, form: PauliForm, layout: Layout, *, uncomputes: bool) -> None:
+        self.form, self.layout, self.uncomputes = form, layout, uncomputes
         self.rows = list(form.rows)
         self.stabilisers: list[Pauli] = []
         self.holders = list(range(len(layout.home)))
@@ -78,7 +81,11 @@ class Encoding:
         by_host: dict[int, list[tuple[Pauli, Angle]]] = {}  # different QPUs' operators commute
         for index, host in run:
             physical = self._cleared(self.form.operators[index], ~self.on_qpu[host])
-            by_host.setdefault(host, []).append((physical, self.form.angles[index]))
+            if self.uncomputes:
+                by_host.setdefault(host, []).append((physical, self.form.angles[index]))
+            else:
+                rotation = (self._onto_one(physical), self.form.angles[index])
+                self.steps += gadgets.rotations([rotation], self.holders)
         for rotations in by_host.values():
             self.steps += gadgets.rotations(rotations, self.holders)
 
@@ -124,9 +131,8 @@ class Encoding:
 
     def _measure(self, operator: Pauli) -> None:
         """Measure an operator that a stabiliser flips, and so can put right. It frees a holder."""
-        at, letter = algebra.letters(operator)[-1]  # a link's position, if it has one
-        self._entangle(algebra.single(at, Z if letter != Z else X), part(operator, ~(1 << at)))
-        measured = algebra.single(at, letter)
+        measured = self._onto_one(operator)
+        ((at, letter),) = algebra.letters(measured)
         flips = [stabiliser for stabiliser in self.stabilisers if anticommute(stabiliser, measured)]
         flip = min(flips, key=lambda pauli: (pauli[0] | pauli[1]).bit_count())
         self.stabilisers.remove(flip)
@@ -142,6 +148,13 @@ class Encoding:
         named = tuple((algebra.NAMES[each], self.holders[q]) for q, each in corrections)
         self.steps.append(End(holder, named))
         self.on_qpu = [mask & ~(1 << at) for mask in self.on_qpu]
+
+    def _onto_one(self, operator: Pauli) -> Pauli:
+        """Take a local operator to one of its positions: a link's, if it has one."""
+        at, letter = algebra.letters(operator)[-1]
+        rest = part(operator, ~(1 << at))
+        self._entangle(algebra.single(at, Z if letter != Z else X), rest)
+        return times(operator, rest)
 
     def _entangle(self, control: Pauli, target: Pauli) -> None:
         if target != algebra.ONE:

@@ -14,12 +14,18 @@ from pytket_embedpack.methods.pauli.tree import Tree, gathering_tree
 
 _WINDOW, _OVERLAP = 768, 192  # rotations seen at once, and left for the next window
 _REACH = (1 << 96) - 1  # how far ahead a commuting rotation is taken from
+# Beside each rotation that has run, a state's score counts those that are local but must wait, and
+# the steps away from home, which are paid for and may be of use again. No one pair of weights suits
+# every circuit, so each pair gets its share of the beam.
+_WEIGHTS = ((0.1, 0.01), (0.7, 0.01))
 _WAYS_HOME = 2  # states from which the way home is tried
 
 
 @dataclass(frozen=True)
 class Effort:
     """`width` states are kept for each count of ebits. A `hub` runs all that is not local.
+
+    If it `hoards`, it also takes what is local elsewhere and disturbs a link, to keep the link.
 
     With `gathers`, each QPU keeps one link qubit free, through which any rotation can be gathered.
     Without `caches`, every rotation is.
@@ -29,6 +35,7 @@ class Effort:
     hub: int | None = None
     gathers: bool = False
     caches: bool = True
+    hoards: bool = False
 
 
 @dataclass(frozen=True)
@@ -110,18 +117,17 @@ class _Beam:
         self.window, self.effort, self.limit = window, effort, limit
         self.start, self.total = start, total
         self.before = [vector & (1 << index) - 1 for index, vector in enumerate(window.vectors)]
-        self.levels: dict[int, dict[tuple[int, ...], tuple[float, State]]] = {}
+        self.levels: dict[int, dict[tuple[int, ...], tuple[list[float], State]]] = {}
 
     def run(self, first: State, goal: int) -> Iterator[State]:
         """States that have run the first `goal` rotations, the cheapest first."""
-        needed, width = (1 << goal) - 1, self.effort.width
+        needed = (1 << goal) - 1
         self._add(first)
         while self.levels:
             ebits = min(self.levels)
             level, expanded = self.levels[ebits], set[tuple[int, ...]]()
             while True:  # moves that cost nothing land in this same level
-                leaders = sorted(level, key=lambda key: -level[key][0])[:width]
-                key = next((key for key in leaders if key not in expanded), None)
+                key = next((key for key in self._leaders(ebits) if key not in expanded), None)
                 if key is None:
                     break
                 state = level[key][1]
@@ -130,10 +136,19 @@ class _Beam:
                     return
                 expanded.add(key)
                 if needed & ~state.done:
+                    known = len(level)
                     self._expand(state)
+                    if len(level) > known:  # it has got further for nothing, so it is outdone
+                        del level[key]
                 else:
                     yield state
             del self.levels[ebits]
+
+    def _leaders(self, ebits: int) -> Iterator[tuple[int, ...]]:
+        level, width = self.levels[ebits], self.effort.width
+        for rule in range(min(width, len(_WEIGHTS))):
+            ranked = sorted((scores[rule], key) for key, (scores, _) in level.items())
+            yield from (key for _, key in ranked[: -(-width // len(_WEIGHTS))])
 
     def _expand(self, state: State) -> None:
         window, effort, pending = self.window, self.effort, self.window.all & ~state.done
@@ -142,7 +157,7 @@ class _Beam:
         wide, seen = effort.width > 1, 0
         for index in islice((i for i in ready if not seen >> i & 1), 2 if wide else 1):
             span, served = window.span(state, index), 0
-            for host in self._hosts(state, span) if effort.caches else ():
+            for host in self._hosts(state, index, span) if effort.caches else ():
                 if served and effort.hub is not None:
                     break
                 for after in window.bring(state, window.vectors[index], host, 3 if wide else 1):
@@ -151,12 +166,13 @@ class _Beam:
                 served |= self._add(gathered)
             seen |= served
 
-    def _hosts(self, state: State, span: int) -> list[int]:
+    def _hosts(self, state: State, index: int, span: int) -> list[int]:
         """The QPUs to try a rotation on, the likeliest first."""
         tree, hub = self.window.tree, self.effort.hub
         if hub is None:
             return sorted(members(span), key=lambda qpu: (-len(tree.at[qpu]), -state.room[qpu]))[:3]
-        return sorted(members(span), key=lambda qpu: tree.distance(qpu, hub))
+        homes = 0 if self.effort.hoards else self.window.homes_of(index)
+        return sorted(members(span), key=lambda qpu: (homes != 1 << qpu, tree.distance(qpu, hub)))
 
     def _gathered(self, state: State, index: int, span: int) -> State | None:
         """Run a rotation by gathering its parity, which leaves every cut as it is."""
@@ -187,9 +203,10 @@ class _Beam:
         if run:
             state = state._replace(done=self.window.all & ~pending, trail=(run, state.trail))
         soon = free & pending & _REACH * (pending & -pending)
-        score = state.done.bit_count() + 0.1 * soon.bit_count() + 0.01 * sum(state.distance)
+        done, waiting, away = state.done.bit_count(), soon.bit_count(), sum(state.distance)
+        scores = [-done - first * waiting - second * away for first, second in _WEIGHTS]
         key = (pending, *(mask & pending for mask in runnable), *state.room, *state.distance)
-        self.levels.setdefault(state.ebits, {}).setdefault(key, (score, state))
+        self.levels.setdefault(state.ebits, {}).setdefault(key, (scores, state))
         return state.done
 
 

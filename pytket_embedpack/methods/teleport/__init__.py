@@ -13,7 +13,7 @@ from pytket_embedpack.program.gates import Gate
 from pytket_embedpack.program.lowering import lower
 from pytket_embedpack.program.simplify import simplify
 
-_BEAM_WORK = 500_000  # as `Search.work` counts it
+_BEAM_WORK = 300_000  # as `Search.work` counts it
 _WIDEST = 48
 _PROMISING = 1.3  # a wide search seldom gains more than this over the narrowest
 

@@ -7,7 +7,7 @@ from pytket_embedpack.methods.teleport.blocks import Blocks
 from pytket_embedpack.methods.teleport.state import State
 
 _DEPTH = 4  # partners looked at
-_NEXT, _DECAY = 0.35, 0.5  # the weight of the next partner's distance, and of each after it
+_NEXT, _DECAY = 0.27, 0.4  # the weight of the next partner's distance, and of each after it
 _HOME_DECAY = 0.5
 
 

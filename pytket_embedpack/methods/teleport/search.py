@@ -10,7 +10,7 @@ from pytket_embedpack.methods.teleport.blocks import Blocks
 from pytket_embedpack.methods.teleport.outlook import Outlook
 from pytket_embedpack.methods.teleport.state import State
 
-_FRONT = 4  # waiting blocks tried in each state
+_FRONT = 2  # waiting blocks tried in each state
 _EVICTIONS = 2  # qubits tried when a QPU is full
 
 
