@@ -1,6 +1,6 @@
 """The options of `distribute`, and their checks."""
 
-import math
+import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from numbers import Integral, Real
@@ -34,9 +34,9 @@ class Options:
             raise OptionError(f"unknown method {self.method!r}; use one of {', '.join(METHODS)}")
         if not isinstance(self.seed, Integral):
             raise OptionError(f"seed is {self.seed!r}; give a whole number")
-        if not isinstance(self.ebit_cost, Real) or not 0 <= float(self.ebit_cost) < math.inf:
+        if not isinstance(self.ebit_cost, Real) or not 0 <= self.ebit_cost <= sys.float_info.max:
             raise OptionError(f"ebit_cost is {self.ebit_cost!r}; give a finite number, 0 or more")
-        if not isinstance(self.tolerance, Real) or not 0 <= float(self.tolerance) <= MAX_TOLERANCE:
+        if not isinstance(self.tolerance, Real) or not 0 <= self.tolerance <= MAX_TOLERANCE:
             raise OptionError(
                 f"tolerance is {self.tolerance!r}; give radians from 0 to {MAX_TOLERANCE}"
             )

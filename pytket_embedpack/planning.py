@@ -42,7 +42,7 @@ class _Planner:
 
     @cached_property
     def chooser(self) -> Chooser:
-        return Chooser(self.gates, self.layout.n_wires, float(self.options.ebit_cost), self.seed)
+        return Chooser(self.gates, self.layout, float(self.options.ebit_cost), self.seed)
 
     @cached_property
     def estimate(self) -> Estimate:
@@ -98,7 +98,11 @@ class _Planner:
 
     def _try(self, name: str, run: _Run) -> Plan:
         """The best plan after a method has run on the given placement, or on the likeliest ones."""
-        runs = max(1, min(_MOST_RUNS, _RUN_WORK // (1 + self.estimate.size))) if self.placing else 1
+        runs = 1
+        if self.placing:
+            climbs = name == "packing" and 1 < min(self.layout.budget) < UNLIMITED
+            work = (1 + self.estimate.size) * (3 if climbs else 1)
+            runs = max(1, min(_MOST_RUNS, _RUN_WORK // work))
         error, misses = None, 0
         for tried, home in enumerate(self._homes(name), 1):
             self.options.report(f"{name}, placement {tried}" if self.placing else name)

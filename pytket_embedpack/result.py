@@ -36,7 +36,8 @@ class Result:
         bits: the input's own bits, without the message bits.
         nonlocal_gates: the input's control-phase gates that span QPUs, before any cancel.
         method: the method that won; several are joined by "+" if each won a stretch.
-        proven_optimal: whether it is proven that no packing of the circuit takes fewer ebits.
+        proven_optimal: whether this is a packing that neighbouring and hopping embeddings are
+            proven not to beat.
         two_qubit_gates: the input's control-phase gates, and the output's local two-qubit gates.
         depth: the longest chain of two-qubit gates along the qubits, Bell pairs included.
         tolerance: the angle tolerance that was used, in radians.

@@ -56,6 +56,7 @@ def test_bad_placements(placement, message):
         ({"link_qubits": {"a": 1}}, "lacks the QPU 'b'"),
         ({"link_qubits": {"a": 1, "b": 1, "c": 1}}, "unknown QPU 'c'"),
         ({"ebit_cost": float("nan")}, "ebit_cost is nan"),
+        ({"ebit_cost": 10**400}, "give a finite number"),
         ({"tolerance": 1}, "tolerance is 1"),
         ({"seed": "x"}, "seed is 'x'"),
         ({"progress": True}, "progress is True"),

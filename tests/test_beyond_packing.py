@@ -16,7 +16,8 @@ from random_circuits import (
 
 from benchmarks.circuits import cz_fraction, pauli_gadgets, qft, quantum_volume, uccsd
 from pytket_embedpack import distribute, lower_bound
-from pytket_embedpack.methods.pauli import search
+from pytket_embedpack.methods.pauli import PauliLinks, search
+from pytket_embedpack.program.reader import read
 
 MIXES = [RICH, GENERIC, RICH + CLASSICAL, GENERIC * 6 + CLASSICAL]
 
@@ -66,6 +67,20 @@ def test_a_pauli_rotation_takes_one_ebit_however_it_is_cut():
     circuit = pauli_gadgets(10, 7)
     placement = {"a": [0, 2, 3, 7, 8], "b": [1, 4, 5, 6, 9]}
     assert 0 < checked(circuit, placement, method="pauli", link_qubits=1).ebits <= 7
+
+
+@pytest.mark.parametrize("angle", [0.7, 1.3, 1.9])
+def test_no_quarter_turn_of_a_large_angle_is_deferred(angle):
+    circuit = Circuit(2).CX(0, 1).Rz(angle, 1).CX(0, 1).U3(angle, 0.3, 1.1, 0).Ry(angle, 1)
+    form = PauliLinks(read(circuit, 0).gates).form
+    assert form.rows == PauliLinks(read(Circuit(2).CX(0, 1).CX(0, 1), 0).gates).form.rows
+    assert checked(circuit, PAIR, method="pauli").ebits == 1
+
+
+def test_idle_qubits_stay_out_of_the_pauli_operators():
+    circuit = Circuit(300).SWAP(0, 299).T(0).H(7)
+    assert PauliLinks(read(circuit, 0).gates).form.qubits == [0, 299]
+    assert checked(circuit, halves(circuit), method="pauli").ebits == 2
 
 
 def test_the_search_carries_its_links_from_one_window_to_the_next(monkeypatch):

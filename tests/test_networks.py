@@ -89,6 +89,21 @@ def test_a_rotation_is_gathered_through_one_link_qubit_at_one_ebit_an_edge():
     assert boxes(result, "parity_merge") > 0
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_pauli_gadgets_on_random_networks_with_one_or_two_link_qubits(seed):
+    network, placement = random_network(seed + 20, 7)
+    circuit = pauli_gadgets(7, 6, seed=seed)
+    result = checked(circuit, placement, network=network, method="pauli", link_qubits=1 + seed % 2)
+    assert result.ebits <= 6 * (len(placement) - 1)
+
+
+@pytest.mark.parametrize("budget", [None, 1, {"a": 0, "b": 0, "c": 1, "d": 1, "e": 0}])
+def test_unused_qpus_change_nothing(budget):
+    circuit, placement = random_circuit(0, 8, 200, CLIFFORD), {"c": range(4), "d": range(4, 8)}
+    result = checked(circuit, placement, network=line(4, 4, 4, 4, 4), link_qubits=budget)
+    assert (result.method, result.ebits) == ("pauli", lower_bound(circuit, placement))
+
+
 @pytest.mark.parametrize("method", METHODS)
 def test_a_budget_too_small_to_relay(method):
     options = {"network": line(1, 1, 1), "method": method}

@@ -72,7 +72,7 @@ def test_the_output_does_not_depend_on_the_process():
         f"for method in {[method for method in METHODS if method != 'exhaustive']}:\n"
         "    circuit = random_circuit(1, 6, 30, symbolic=True)\n"
         "    result = distribute(circuit, network=line(2, 2, 2), link_qubits=1, method=method)\n"
-        "    print(result, result.circuit.get_commands())"
+        "    print(result, result.circuit.get_commands(), result.to_dict())"
     )
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
     first, second = (

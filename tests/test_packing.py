@@ -5,6 +5,7 @@ from itertools import product
 
 import pytest
 from pytket import Circuit, OpType
+from pytket.circuit import Op, QControlBox
 from random_circuits import (
     CLIFFORD,
     PAIR,
@@ -163,6 +164,12 @@ def test_a_multi_controlled_x_takes_one_ebit_whichever_way_it_is_cut(width, link
     for mask in range(1, 2**width - 1, 1 if width < 5 else 3):
         placement = {n: [q for q in range(width) if mask >> q & 1 == (n == "a")] for n in "ab"}
         assert checked(circuit, placement, method="optimal", link_qubits=link_qubits).ebits == 1
+
+
+def test_a_controlled_box_of_one_gate_is_kept_whole():
+    box = QControlBox(Op.create(OpType.H), 5, control_state=[True, False, True, True, False])
+    circuit = Circuit(6).add_gate(box, list(range(6)))
+    assert checked(circuit, halves(circuit), method="optimal").ebits == 1
 
 
 def test_a_link_hops_over_a_toffoli():

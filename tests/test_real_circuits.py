@@ -1,7 +1,10 @@
 """Measurements, conditions, symbols, permutations and odd registers."""
 
+from itertools import combinations
+
 import numpy as np
 import pytest
+import sympy
 from pytket import Bit, Circuit, OpType, Qubit
 from pytket.circuit import CircBox, Node, reg_lt
 from pytket.extensions.qiskit import AerBackend, tk_to_qiskit
@@ -113,7 +116,7 @@ def test_random_number_operations_pass_through_in_order():
 
 def bound(circuit, seed):
     symbols = sorted(circuit.free_symbols(), key=str)
-    values = np.random.default_rng(seed).uniform(0.05, 0.45, len(symbols))
+    values = np.random.default_rng(seed).uniform(0.05, 1.95, len(symbols))
     circuit = circuit.copy()
     circuit.symbol_substitution(dict(zip(symbols, values, strict=True)))
     return circuit
@@ -129,6 +132,22 @@ def test_symbols_cost_what_generic_angles_do(method, place):
     )
     assert symbolic.ebits == numeric.ebits
     assert symbolic.circuit.free_symbols() == ansatz.free_symbols()
+
+
+@pytest.mark.parametrize("method", ["optimal", "pauli", "auto"])
+@pytest.mark.parametrize("entangler", ["CX", "ZZPhase", "ISWAP"])
+def test_a_layered_ansatz_costs_the_same_with_symbols(method, entangler):
+    ansatz, symbols = Circuit(4), (sympy.Symbol(f"t{index}") for index in range(99))
+    for _ in range(2):
+        for qubit in range(4):
+            ansatz.Ry(next(symbols), qubit).Rz(next(symbols), qubit)
+        for pair in combinations(range(4), 2):
+            ansatz.add_gate(OpType[entangler], [next(symbols)] * (entangler != "CX"), pair)
+    symbolic, numeric = (
+        distribute(each, halves(each), method=method, link_qubits=2).ebits
+        for each in (ansatz, bound(ansatz, 0))
+    )
+    assert symbolic == numeric
 
 
 @pytest.mark.parametrize("method", ["optimal", "pauli"])

@@ -31,7 +31,7 @@ def summary(result: Result, notes: Sequence[str], *, as_json: bool) -> str:
             depth=result.depth._asdict(),
             placement=_labels(result.placement),
         )
-    proof = " (no packing takes fewer ebits)" if result.proven_optimal else ""
+    proof = " (at the minimum cut)" if result.proven_optimal else ""
     rows = [
         ("ebits", f"{result.ebits}"),
         ("link qubits", ", ".join(f"{qpu}={count}" for qpu, count in result.link_qubits.items())),

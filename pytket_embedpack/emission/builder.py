@@ -163,8 +163,8 @@ class _Builder:
         self.wires.release(source)
 
     def _settle(self, step: Settle) -> None:
-        self._ready(step.holders)
-        occupant = {self.at.pop(holder): qubit for qubit, holder in enumerate(step.holders)}
+        self._ready(step.holders.values())
+        occupant = {self.at.pop(holder): qubit for qubit, holder in step.holders.items()}
         self.at.update({qubit: wire for wire, qubit in occupant.items()})
         astray = [qubit for wire, qubit in occupant.items() if wire != qubit]
         while astray:

@@ -70,7 +70,7 @@ class Teleport:
 class Settle:
     """`holders[q]`, which is on the home QPU of `q`, becomes qubit `q` on its own wire."""
 
-    holders: tuple[int, ...]
+    holders: dict[int, int]
 
 
 Step = Gate | Start | End | Fold | Hop | Exchange | Teleport | Settle
@@ -82,7 +82,7 @@ class Plan:
 
     Attributes:
         link_qubits: the most that each QPU needs.
-        proven: whether no packing takes fewer ebits.
+        proven: whether it takes no more ebits than the minimum cut.
     """
 
     method: str

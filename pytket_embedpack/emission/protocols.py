@@ -1,10 +1,12 @@
 """The named boxes of the output: each protocol step, with its real gates."""
 
+import json
 from dataclasses import dataclass
 from functools import lru_cache
+from uuid import NAMESPACE_OID, uuid5
 
 from pytket import Bit, Circuit, OpType
-from pytket.circuit import CircBox
+from pytket.circuit import CircBox, Op
 
 from pytket_embedpack.program.gates import Phase, Single
 from pytket_embedpack.program.lowering import lower
@@ -16,34 +18,50 @@ from pytket_embedpack.program.simplify import simplify
 class Protocol:
     """A box, and the two-qubit gates inside it, as pairs of its arguments."""
 
-    box: CircBox
+    box: Op
     pairs: tuple[tuple[int, int], ...]
 
 
 def _boxed(name: str, circuit: Circuit) -> Protocol:
     circuit.name = name
-    gates = (command.qubits for command in circuit.get_commands())
-    pairs = tuple((qubits[0].index[0], qubits[1].index[0]) for qubits in gates if len(qubits) == 2)
-    return Protocol(CircBox(circuit), pairs)
+    pairs = []
+    for command in circuit.get_commands():
+        qubits = [qubit.index[0] for qubit in command.qubits]
+        if len(qubits) == 2:
+            pairs.append((qubits[0], qubits[1]))
+        elif len(qubits) > 2:
+            pairs += [(qubits[a], qubits[b]) for a, b in _sign(len(qubits)).pairs]
+    # pytket gives each box a random id; one made from the content keeps stored output the same.
+    outer = Circuit(circuit.n_qubits, circuit.n_bits)
+    data = outer.add_gate(CircBox(circuit), [*outer.qubits, *outer.bits]).to_dict()
+    box = data["commands"][0]["op"]["box"]
+    box["id"] = str(uuid5(NAMESPACE_OID, json.dumps(box["circuit"], sort_keys=True)))
+    return Protocol(Circuit.from_dict(data).get_commands()[0].op, tuple(pairs))
 
 
-def _add_sign(circuit: Circuit, qubits: list[int], condition: Bit | None = None) -> None:
+def _sign_circuit(width: int) -> Circuit:
     """Z, CZ, CCZ and so on, in gates on at most two qubits."""
-    options = {} if condition is None else {"condition": condition}
-    lowered = lower([Phase(tuple(qubits), 1.0)])[0]
-    for gate in simplify(lowered, circuit.n_qubits)[0]:
+    circuit = Circuit(width)
+    for gate in simplify(lower([Phase(tuple(range(width)), 1.0)])[0], width)[0]:
         if isinstance(gate, Phase):
-            circuit.add_gate(phase_op(len(gate.qubits), gate.angle), gate.qubits, **options)
+            circuit.add_gate(phase_op(len(gate.qubits), gate.angle), gate.qubits)
         elif isinstance(gate, Single) and (op := single_op(gate.matrix)[0]) is not None:
-            circuit.add_gate(op, [gate.qubit], **options)
+            circuit.add_gate(op, [gate.qubit])
+    return circuit
+
+
+@lru_cache(maxsize=16)
+def _sign(width: int) -> Protocol:
+    return _boxed("controlled_z", _sign_circuit(width))
 
 
 def _add_flip(circuit: Circuit, controls: list[int], target: int) -> None:
     if len(controls) == 1:
         circuit.CX(controls[0], target)
     else:
-        _add_sign(circuit.H(target), [*controls, target])
-        circuit.H(target)
+        circuit.H(target).add_circuit(_sign_circuit(len(controls) + 1), [*controls, target]).H(
+            target
+        )
 
 
 def _starting_circuit(n_roots: int, conjunction: bool) -> Circuit:
@@ -68,7 +86,9 @@ def ending_process(paulis: str, n_conjunction: int) -> Protocol:
     for qubit, pauli in enumerate(paulis):
         circuit.add_gate(OpType[pauli], [qubit], condition=Bit(0))
     if n_conjunction:
-        _add_sign(circuit, list(range(len(paulis), link)), Bit(0))
+        # One conditioned box: pytket takes quadratic time over many gates that test one bit.
+        sign = _sign(n_conjunction).box if n_conjunction > 2 else phase_op(n_conjunction, 1.0)
+        circuit.add_gate(sign, list(range(len(paulis), link)), condition=Bit(0))
     return _boxed("ending_process", circuit.Reset(link))
 
 

@@ -29,8 +29,10 @@ class Stretch:
     def method(self, name: str, layout: Layout) -> PauliLinks | Teleportation:
         """The method "pauli" or "teleport", on these gates."""
         if name not in self._methods:
-            kind = PauliLinks if name == "pauli" else Teleportation
-            self._methods[name] = kind(self.gates, layout)
+            gates = self.gates
+            self._methods[name] = (
+                PauliLinks(gates) if name == "pauli" else Teleportation(gates, layout)
+            )
         return self._methods[name]
 
     def likeliest_first(self, methods: Sequence[str]) -> list[str]:
@@ -50,9 +52,9 @@ class Stretch:
 class Chooser:
     """Compares plans by `ebit_cost × ebits + local two-qubit gates`."""
 
-    def __init__(self, gates: list[Gate], n_wires: int, ebit_cost: float, seed: int) -> None:
-        self.ebit_cost, self.seed = ebit_cost, seed
-        self.stretches = [Stretch(part) for part in at_fences(gates, n_wires) if part]
+    def __init__(self, gates: list[Gate], layout: Layout, ebit_cost: float, seed: int) -> None:
+        self.ebit_cost, self.seed, self.n_qubits = ebit_cost, seed, len(layout.home)
+        self.stretches = [Stretch(part) for part in at_fences(gates, layout.n_wires) if part]
 
     def cost(self, plan: Plan) -> float:
         """What "auto" minimises."""
@@ -67,7 +69,7 @@ class Chooser:
     def is_mixed(self) -> bool:
         """Whether there are several unitary stretches, which different methods might win."""
         parts = [stretch for stretch in self.stretches if is_unitary(stretch.gates[0])]
-        return sum(len(at_changes(part.gates)) for part in parts) > 1
+        return sum(len(at_changes(part.gates, self.n_qubits)) for part in parts) > 1
 
     def by_pauli_links(self, layout: Layout, limit: float = inf) -> Plan | None:
         """Pauli links wherever they fit, and packing elsewhere."""
@@ -120,11 +122,18 @@ class Chooser:
     ) -> Plan | None:
         best = rival
         for name in stretch.likeliest_first(methods):
+            method = stretch.method(name, layout)
+            if isinstance(method, PauliLinks) and method.likely_gates() > self.cost(best):
+                continue
             spare = best.two_qubit_gates / 2 / self.ebit_cost if self.ebit_cost else inf
-            plan = stretch.method(name, layout).plan(layout, min(most_ebits, best.ebits + spare))
+            plan = method.plan(layout, min(most_ebits, best.ebits + spare))
             if plan is not None and self._beats(plan, best, most_ebits):
                 best = plan
-        parts = [Stretch(part) for part in at_changes(stretch.gates)] if methods[1:] else []
+        parts = (
+            [Stretch(part) for part in at_changes(stretch.gates, self.n_qubits)]
+            if methods[1:]
+            else []
+        )
         if parts[1:] and sum(part.nonlocal_gates(layout.home) >= _LONG for part in parts) > 1:
             plans = [self._against_packing(part, methods, layout) for part in parts]
             plan = self._joined(parts, plans, layout)

@@ -1,17 +1,26 @@
-"""When a search may give up, because another plan is already cheaper."""
+"""When a search may give up: another plan is already cheaper, or it has had its share of work."""
 
 from dataclasses import dataclass
+from math import inf
 
 _PACE = 1.3  # how much faster than an even pace a search may spend
+_HEAD_START = 0.1  # the share of the work that may be done before any progress shows
 
 
-@dataclass(frozen=True)
+@dataclass
 class Limit:
-    """The most `ebits` worth finding. `slack` of them may be spent before any progress shows."""
+    """The most `ebits` worth finding. `slack` of them may be spent before any progress shows.
+
+    A search adds to `work` as it goes, in units of its own.
+    """
 
     ebits: float
     slack: float
+    most_work: float = inf
+    work: int = 0
 
     def rules_out(self, spent: int, share: float) -> bool:
         """Whether to stop, having `spent` ebits on this `share` of the circuit."""
+        if self.work > self.most_work * min(1, share + _HEAD_START):
+            return True
         return spent > self.ebits or spent > _PACE * self.ebits * share + self.slack

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from math import atan2, hypot, pi
 
+import numpy as np
 from pytket import OpType
 from pytket.circuit import Op
 
@@ -77,15 +78,17 @@ def convert(kind: OpType, width: int, angles: list[Angle]) -> Template | None:
         each = _euler(*_EULER_FORMS[OpType.PhasedX](*angles))
         return sequence([Call(each, (qubit,)) for qubit in range(width)])
     if kind in (OpType.PhasedXX, OpType.AAMS):
-        turns = list(enumerate((angles[1], angles[-1])))
-        before, after = (
-            [Call(_controlled(1, Z_AXIS, sign * turn, 0.0), (qubit,)) for qubit, turn in turns]
-            for sign in (-1, 1)
-        )
-        return sequence([*before, Call(_pair_rotation(X_AXIS, angles[0]), (0, 1)), *after])
+        return _turned(_pair_rotation(X_AXIS, angles[0]), angles[1], angles[-1])
     if kind == OpType.TK2:
-        pairs = zip((X_AXIS, Y_AXIS, Z_AXIS), angles, strict=True)
-        return sequence([Call(_pair_rotation(*pair), (0, 1)) for pair in pairs])
+        return _tk2(*angles)
+    if kind == OpType.ESWAP:
+        return _tk2(*[angles[0] / 2] * 3, shift=-angles[0] / 4)
+    if kind == OpType.FSim:
+        parts = _tk2(angles[0], angles[0]), _controlled(2, Z_AXIS, -angles[1], -angles[1] / 2)
+        return sequence([Call(part, (0, 1)) for part in parts])
+    if kind in (OpType.ISWAP, OpType.PhasedISWAP):
+        turn = angles[0] if kind == OpType.PhasedISWAP else 0.0
+        return _turned(_tk2(-angles[-1] / 2, -angles[-1] / 2), -turn, turn)
     if kind in (OpType.SWAP, OpType.CSWAP):
         a, b = width - 2, width - 1
         outer = Call(_controlled(2, X_AXIS, 1.0, 0.5), (b, a))
@@ -95,7 +98,7 @@ def convert(kind: OpType, width: int, angles: list[Angle]) -> Template | None:
         return Template(phase=angles[0])
     numeric = all(type(angle) is float for angle in angles)
     if numeric and (kind in _CONTROLLED or (width == 1 and not angles)):
-        return _from_unitary(width, Op.create(kind, angles))
+        return from_unitary(width, Op.create(kind, angles).get_unitary()[-2:, -2:])
     return None
 
 
@@ -119,9 +122,9 @@ def _euler(alpha: Angle, beta: Angle, gamma: Angle, shift: Angle) -> Template:
     return sequence([Call(_controlled(1, axis, angle, 0.0), (0,)) for axis, angle in turns], shift)
 
 
-def _from_unitary(width: int, op: Op) -> Template:
-    """A numeric gate that acts on its last qubit where the others are 1."""
-    (a, c), (b, d) = op.get_unitary()[-2:, -2:].tolist()
+def from_unitary(width: int, unitary: np.ndarray) -> Template:
+    """A one-qubit unitary on the last qubit, where the others are 1."""
+    (a, c), (b, d) = unitary.tolist()
     root = (a * d - b * c) ** 0.5
     a, b, shift = a / root, b / root, phase(root) / pi
     if width == 1:
@@ -148,6 +151,20 @@ def _controlled(width: int, axis: Axis, angle: Angle, shift: Angle) -> Template:
         turn = su2.onto_z(axis)
         items = [Single(target, turn), *items, Single(target, su2.inverse(turn))]
     return Template(items, kick if width == 1 else 0.0, width, framed=framed)
+
+
+def _tk2(*angles: Angle, shift: Angle = 0.0) -> Template:
+    pairs = zip((X_AXIS, Y_AXIS, Z_AXIS), angles, strict=False)
+    return sequence([Call(_pair_rotation(*pair), (0, 1)) for pair in pairs], shift)
+
+
+def _turned(inner: Template, *turns: Angle) -> Template:
+    """A two-qubit gate with its axes turned about Z, by one angle for each qubit."""
+    before, after = (
+        [Call(_controlled(1, Z_AXIS, sign * turn, 0.0), (q,)) for q, turn in enumerate(turns)]
+        for sign in (-1, 1)
+    )
+    return sequence([*before, Call(inner, (0, 1)), *after])
 
 
 def _pair_rotation(axis: Axis, angle: Angle) -> Template:

@@ -12,7 +12,7 @@ from pytket.unit_id import UnitID
 
 from pytket_embedpack.errors import CircuitError, LimitError
 from pytket_embedpack.limits import MAX_BITS, MAX_GATES, MAX_NESTING, MAX_QUBITS
-from pytket_embedpack.program.conversion import Call, Template, convert, sequence
+from pytket_embedpack.program.conversion import Call, Template, convert, from_unitary, sequence
 from pytket_embedpack.program.expansion import Expansion
 from pytket_embedpack.program.gates import Angle, Opaque, Program
 
@@ -152,6 +152,8 @@ class Reader:
     def _box(self, op: Any, width: int) -> Template:
         if op.type == OpType.DummyBox or not hasattr(op, "get_circuit"):
             raise _unsupported(op.type)
+        if op.type == OpType.QControlBox and (template := _controlled_gate(op, width)):
+            return template
         name = op.circuit_name if op.type == OpType.CircBox else op.get_name()
         met = self._boxes.setdefault((op.type, width, name), [])
         template = next((template for other, template in met if other is op), None)
@@ -187,6 +189,21 @@ class Reader:
                 angle = round(4 * angle) / 4
             angles.append(angle)
         return angles
+
+
+def _controlled_gate(box: Any, width: int) -> Template | None:
+    """A QControlBox of a numeric one-qubit gate, kept whole; pytket would take it apart."""
+    inner = box.get_op()
+    if box.get_n_controls() != width - 1 or inner.free_symbols():
+        return None
+    if not inner.is_gate() and inner.type != OpType.Unitary1qBox:
+        return None
+    for angle in inner.params if inner.is_gate() else ():
+        _checked(angle, "an angle in a QControlBox")
+    flip = from_unitary(1, Op.create(OpType.X).get_unitary())
+    flips = [Call(flip, (q,)) for q, bit in enumerate(box.get_control_state_bits()) if not bit]
+    whole = Call(from_unitary(width, inner.get_unitary()), tuple(range(width)))
+    return sequence([*flips, whole, *flips])
 
 
 def _checked(angle: Angle, name: str) -> Angle:

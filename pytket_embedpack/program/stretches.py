@@ -5,7 +5,7 @@ from pytket_embedpack.program.su2 import is_clifford
 
 # A stretch is dense if it has more non-Clifford one-qubit gates than this for each other gate.
 _DENSITY = 0.8
-_SWITCH = 30.0  # the excess, in gates, that makes a change of density worth a cut
+_SWITCH = 16  # the excess, in gates, that makes a change of density worth a cut
 
 
 def is_unitary(gate: Gate) -> bool:
@@ -40,9 +40,9 @@ def excess(gate: Gate) -> float:
     return 0.0 if type(gate) is Phase and is_sign(gate) else 1.0
 
 
-def at_changes(gates: list[Gate]) -> list[list[Gate]]:
+def at_changes(gates: list[Gate], n_qubits: int) -> list[list[Gate]]:
     """Unitary gates, cut where they turn from sparse to dense or back."""
-    cuts, dense = [0], None
+    cuts, dense, switch = [0], None, _SWITCH + 2 * n_qubits  # one layer of gates is no change
     total = low = high = 0.0
     lowest = highest = 0
     for index, value in enumerate(map(excess, gates), 1):
@@ -51,10 +51,10 @@ def at_changes(gates: list[Gate]) -> list[list[Gate]]:
             low, lowest = total, index
         if total >= high:
             high, highest = total, index
-        if dense is not True and total > low + _SWITCH:
+        if dense is not True and total > low + switch:
             cuts += [] if dense is None else [lowest]
             dense, high, highest = True, total, index
-        elif dense is not False and total < high - _SWITCH:
+        elif dense is not False and total < high - switch:
             cuts += [] if dense is None else [highest]
             dense, low, lowest = False, total, index
     return [gates[start:stop] for start, stop in zip(cuts, [*cuts[1:], len(gates)], strict=True)]

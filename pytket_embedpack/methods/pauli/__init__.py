@@ -1,20 +1,25 @@
 """Pauli links: a link copies any Pauli operator, and Clifford gates are paid for at the end."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
+from math import inf
 
 from pytket_embedpack.emission.plan import Plan
-from pytket_embedpack.layout import Layout
+from pytket_embedpack.layout import Layout, mask_of
 from pytket_embedpack.methods.limit import Limit
 from pytket_embedpack.methods.pauli.encoding import Encoding
 from pytket_embedpack.methods.pauli.estimate import Estimate
-from pytket_embedpack.methods.pauli.rotations import PauliForm, pauli_form
+from pytket_embedpack.methods.pauli.rotations import pauli_form
 from pytket_embedpack.methods.pauli.search import Effort, Route, find_route
 from pytket_embedpack.methods.pauli.tree import Tree, spanning_trees
 from pytket_embedpack.placing.search import Cost
-from pytket_embedpack.program.gates import Gate
+from pytket_embedpack.program.gates import Gate, Phase, wires_of
 from pytket_embedpack.program.lowering import lower
 
 _BEAM_WORK = 2400  # states, summed over the counts of ebits
+_WORK, _WORK_A_ROTATION = 50_000_000, 10_000  # only a wide circuit on a network needs as much
+_UNRIVALLED = 10  # times that work, where there is no other plan to fall back on yet
 _WIDEST = 16
 _PROMISING = 1.5  # a wide search seldom gains more than this over the narrowest
 _TREES = 3
@@ -25,17 +30,31 @@ _SMALL = 300  # rotations
 class PauliLinks:
     """The method, on one stretch of unitary gates."""
 
-    def __init__(self, gates: list[Gate], layout: Layout) -> None:
-        self.form: PauliForm = pauli_form(lower(gates)[0], len(layout.home))
+    def __init__(self, gates: list[Gate]) -> None:
+        gates = lower(gates)[0]
+        joined = {
+            q for gate in gates if type(gate) is Phase and gate.qubits[1:] for q in gate.qubits
+        }
+        # A qubit that meets no other would only widen every operator.
+        self.apart = [gate for gate in gates if wires_of(gate)[0] not in joined]
+        if self.apart:
+            gates = [gate for gate in gates if wires_of(gate)[0] in joined]
+        self.form = pauli_form(gates, sorted(joined))
 
     def placement_cost(self, layout: Layout) -> Cost:
         """An estimate of the ebits, to place qubits by."""
-        return Estimate(self.form, layout).on_best_of(spanning_trees(layout))
+        cost = Estimate(self.form, layout).on_best_of(spanning_trees(layout, 0))
+        return lambda homes: cost(homes[:, self.form.qubits])
+
+    def likely_gates(self) -> int:
+        """A low estimate of the local gates, from how far each rotation is from the last."""
+        operators, n = self.form.operators, len(self.form.rows) // 2
+        changes = (a ^ b for a, b in pairwise(operators)) if len(operators) >= _SMALL else ()
+        return sum(((change | change >> n) & (1 << n) - 1).bit_count() for change in changes) // 3
 
     def plan(self, layout: Layout, limit: float) -> Plan | None:
-        """None if the link qubits are too few, or the plan would take over `limit` ebits."""
-        if len(layout.names) == 2 and not self.form.operators:
-            layout = layout.capped([1, 1])  # enough for a Clifford
+        """None if the links are too few, the search too long, or the ebits over `limit`."""
+        layout = replace(layout, home=[layout.home[qubit] for qubit in self.form.qubits])
         routes = sorted(self._routes(layout, limit), key=lambda route: route.ebits)
         if not routes or routes[0].ebits > limit:
             return None
@@ -51,25 +70,39 @@ class PauliLinks:
     def _encoded(self, route: Route, layout: Layout, uncomputes: bool) -> Plan:
         encoding = Encoding(self.form, layout, uncomputes=uncomputes)
         encoding.follow(route)
-        return Plan("pauli", encoding.steps, encoding.link_qubits)
+        return Plan("pauli", [*self.apart, *encoding.steps], encoding.link_qubits)
 
     def _routes(self, layout: Layout, limit: float) -> Iterator[Route]:
         """Narrow searches show which tree and which habits deserve a wide one."""
-        best, bound = None, _PROMISING * limit + 2
-        for tree in self._likeliest_trees(layout):
+        form, best, bound = self.form, None, _PROMISING * limit + 2
+        work = (_WORK + _WORK_A_ROTATION * len(form.operators)) * (
+            1 if limit < inf else _UNRIVALLED
+        )
+        trees = self._likeliest_trees(layout)
+        if trees and len(trees[0].ends) == 1 and not form.operators:
+            layout, work = layout.capped([1] * len(layout.names)), inf  # it will meet its bound
+
+        def find(tree: Tree, layout: Layout, effort: Effort) -> Route | None:
+            nonlocal work
+            # Up to a whole side of each edge may move before that pays.
+            allowed = Limit(bound, len(layout.home) * min(len(tree.ends), 4) + 4, work)
+            route = find_route(form, tree, layout, effort, allowed) if work > 0 else None
+            work -= allowed.work
+            return route
+
+        for tree in trees:
             for effort in self._narrow_efforts(layout, tree):
-                if route := find_route(self.form, tree, layout, effort, self._limit(bound, tree)):
+                if route := find(tree, layout, effort):
                     best, bound = (tree, effort.gathers), route.ebits
                     yield route
-        if best is None or not self.form.operators:
+        if best is None or not form.operators:
             return
         tree, gathers = best
         width = min(_WIDEST, int(_BEAM_WORK / (1 + bound) / len(tree.ends) ** 2))
         # Spare link qubits tempt the search to hoard, so it also tries the fewest that will do.
         frugal, bound = layout.capped(len(edges) for edges in tree.at), min(bound, limit)
         for each in [layout] if frugal.budget == layout.budget else [layout, frugal]:
-            effort = Effort(max(width, 1), gathers=gathers)
-            if route := find_route(self.form, tree, each, effort, self._limit(bound, tree)):
+            if route := find(tree, each, Effort(max(width, 1), gathers=gathers)):
                 bound = route.ebits - 1
                 yield route
 
@@ -84,12 +117,8 @@ class PauliLinks:
         if self.form.operators and len(tree.ends) == 1:
             yield from (Effort(1, hubs[1]), Effort(1, hubs[1], hoards=True))
 
-    def _limit(self, ebits: float, tree: Tree) -> Limit:
-        """Up to a whole side of each edge may move before that pays."""
-        return Limit(ebits, len(self.form.rows) * len(tree.ends) / 2 + 4)
-
     def _likeliest_trees(self, layout: Layout) -> list[Tree]:
-        trees = spanning_trees(layout)
+        trees = spanning_trees(layout, mask_of(layout.home), pruned=True)
         if len(trees) > 1:
             estimate = Estimate(self.form, layout)
             trees.sort(key=lambda tree: estimate.on_tree(tree, layout.home))

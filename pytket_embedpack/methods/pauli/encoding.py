@@ -31,7 +31,7 @@ class Encoding:
         self.form, self.layout, self.uncomputes = form, layout, uncomputes
         self.rows = list(form.rows)
         self.stabilisers: list[Pauli] = []
-        self.holders = list(range(len(layout.home)))
+        self.holders = list(form.qubits)
         self.on_qpu = [0] * len(layout.names)
         for qubit, qpu in enumerate(layout.home):
             self.on_qpu[qpu] |= 1 << qubit
@@ -172,7 +172,7 @@ class Encoding:
     def _settle(self) -> None:
         """Take each qubit's X and Z to a position of their own, the cheapest qubit first."""
         rows, n = self.rows, len(self.layout.home)
-        left, holders = list(range(n)), [0] * n
+        left, holders = list(range(n)), {}
 
         def spread(qubit: int) -> int:
             x, z = rows[qubit], rows[n + qubit]
@@ -184,8 +184,8 @@ class Encoding:
                 left[weights.index(min(weights))]
             ]:
                 left.remove(qubit)
-                holders[qubit] = self._name(qubit, self._isolate(qubit))
-        self.steps.append(Settle(tuple(holders)))
+                holders[self.form.qubits[qubit]] = self._name(qubit, self._isolate(qubit))
+        self.steps.append(Settle(holders))
 
     def _isolate_early(self, qubit: int) -> None:
         """Once a qubit is home, no later operator need touch it."""

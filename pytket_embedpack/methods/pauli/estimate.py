@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pytket_embedpack.layout import Layout, members
+from pytket_embedpack.layout import FAR, Layout, members
 from pytket_embedpack.methods.pauli import algebra
 from pytket_embedpack.methods.pauli.rotations import PauliForm
 from pytket_embedpack.methods.pauli.tree import Tree
@@ -15,7 +15,7 @@ class Estimate:
     """Each edge pays for the Clifford's rank, and for the rotations that cross it."""
 
     def __init__(self, form: PauliForm, layout: Layout) -> None:
-        self.n = n = len(layout.home)
+        self.n = n = len(form.qubits)
         self.form, self.budget = form, layout.budget
         self.stride = 1 + len(form.operators) // _SAMPLE
         columns = algebra.transpose(form.operators[:: self.stride], 2 * n)
@@ -37,6 +37,7 @@ class Estimate:
         total, on_qpu = 0, [0] * len(self.budget)
         for qubit, qpu in enumerate(home):
             on_qpu[qpu] |= 1 << qubit
+            total += 0 if tree.reach >> qpu & 1 else FAR
         for (child, parent), (below, _) in zip(tree.ends, tree.qpus, strict=True):
             qubits = sum(on_qpu[qpu] for qpu in members(below))
             rank, crossing = self._cut(qubits)

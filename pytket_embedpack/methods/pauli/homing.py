@@ -5,7 +5,7 @@ from pytket_embedpack.methods.pauli.moves import State, Window
 _TRIES = 16  # operators tried at each step, on more than two QPUs
 
 
-def go_home(window: Window, state: State, weights: list[int], limit: float) -> State | None:
+def go_home(window: Window, state: State, weights: list[int]) -> State | None:
     """The state in which every QPU has just its own qubits; None if that is out of reach.
 
     While there is room, each push brings its edge one step nearer, so a Clifford costs its rank
@@ -34,7 +34,7 @@ def go_home(window: Window, state: State, weights: list[int], limit: float) -> S
                     break
             if reached:
                 break
-        if not reached or reached[0].ebits > limit:
+        if not reached or window.limit.rules_out(reached[0].ebits, 1):
             return None
         state = reached[0]
         wanted.remove(index)

@@ -6,6 +6,7 @@ from operator import or_
 from typing import NamedTuple
 
 from pytket_embedpack.layout import Layout, mask_of, members
+from pytket_embedpack.methods.limit import Limit
 from pytket_embedpack.methods.pauli import algebra
 from pytket_embedpack.methods.pauli.cuts import Cut, commutant
 from pytket_embedpack.methods.pauli.tree import Tree
@@ -58,7 +59,8 @@ class Window:
     itself above those. So one OR over a side's basis shows all that the other side can run.
     """
 
-    def __init__(self, operators: list[int], tree: Tree, layout: Layout) -> None:
+    def __init__(self, operators: list[int], tree: Tree, layout: Layout, limit: Limit) -> None:
+        self.limit = limit  # its work is counted in operations on vectors
         self.tree, self.home, self.routes = tree, layout.home, layout.routes
         self.n = n = len(layout.home)
         self.size = size = len(operators)
@@ -90,23 +92,25 @@ class Window:
         """The fewest pushes that take this cut to the one that the circuit must end with."""
         side = int(len(cut.pairs[1]) < len(cut.pairs[0]))
         basis = cut.side(side)
+        self.limit.work += len(basis) ** 2 // 2
         astray = algebra.rank(basis, self.coordinates[edge][1 - side])
         return 2 * astray + len(self.at_end[edge][side]) - len(basis)
 
     def runnable(self, state: State) -> list[int]:
         """For each QPU, the rotations that it can run now."""
+        self.limit.work += 8 * self.n * len(state.cuts)
         blocked = [
             [reduce(or_, cut.pairs[1 - side], reduce(or_, cut.radical, 0)) for side in (0, 1)]
             for cut in state.cuts
         ]
         return [
-            self.all & ~reduce(or_, [blocked[edge][side] for edge, side in edges])
+            self.all & ~reduce(or_, [blocked[edge][side] for edge, side in edges]) if edges else 0
             for edges in self.tree.at
         ]
 
     def span(self, state: State, rotation: int) -> int:
         """The least subtree that can apply a rotation jointly. Each of its edges takes one push."""
-        dual, qpus = self.dual(self.vectors[rotation]), (1 << len(self.tree.at)) - 1
+        dual, qpus = self.dual(self.vectors[rotation]), self.tree.reach
         for cut, sides in zip(state.cuts, self.tree.qpus, strict=True):
             for side in (1, 0):
                 if cut.has(side, dual) and qpus & sides[side]:
@@ -129,7 +133,11 @@ class Window:
             return None
         cuts, distance = list(state.cuts), list(state.distance)
         cuts[edge] = cut.pushed(side, vector, dual)
-        distance[edge] = self.distance(cuts[edge], edge)
+        self.limit.work += 4 * self.n
+        if vector & self.coordinates[edge][1 - side]:
+            distance[edge] = self.distance(cuts[edge], edge)
+        else:  # one of the side's own operators has come home
+            distance[edge] -= 1
         trail = (Push(edge, side, vector >> self.size), state.trail)
         return State(tuple(cuts), tuple(room), tuple(distance), state.pushes + 1, state.done, trail)
 
@@ -192,12 +200,14 @@ class Window:
         for other, near in self.tree.at[self.tree.ends[edge][side]]:
             for vector in state.cuts[other].side(1 - near) if other != edge else ():
                 basis = commutant(basis, self.dual(vector))
+                self.limit.work += len(basis)
         if cut.has(side, self.dual(kept[0])):
             basis = commutant(basis, self.dual(kept[0]))
         wanted = reduce(or_, cut.side(side), 0)  # what the other side cannot run
         if anchored:
             wanted &= self.touching[edge][side] | ~reduce(or_, cut.side(1 - side), 0)
         wanted = wanted & self.all & ~state.done | self.coordinates[edge][side]
+        self.limit.work += len(basis) ** 2 // 2
         pivots: dict[int, int] = {}
         unwanted = []
         for vector in basis:

@@ -3,6 +3,7 @@
 from cmath import phase
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import permutations
 from math import atan2, pi
 
 from pytket_embedpack.methods.pauli import algebra
@@ -24,25 +25,31 @@ class PauliForm:
     An operator is the vector x + (z << n), and has no sign.
 
     Attributes:
+        qubits: the working qubit that each of its own stands for.
         rows: C†XC for each qubit, then C†ZC for each.
         columns: CXC† for each qubit, then CZC†, as vectors.
     """
 
+    qubits: list[int]
     rows: list[Pauli]
     columns: list[int]
     operators: list[int]
     angles: list[Angle]
 
 
-def pauli_form(gates: list[Gate], n: int) -> PauliForm:
-    """The form of unconditioned gates on one or two of `n` qubits, up to a global phase."""
+def pauli_form(gates: list[Gate], qubits: list[int]) -> PauliForm:
+    """The form, up to a global phase, of unconditioned gates on one or two of `qubits`.
+
+    It numbers them by their place in that list.
+    """
+    n, place = len(qubits), {qubit: index for index, qubit in enumerate(qubits)}
     frame = _Frame(n)
     for gate in gates:
         if isinstance(gate, Single):
-            frame.single(gate)
+            frame.single(place[gate.qubit], gate.matrix)
         else:
             assert isinstance(gate, Phase)
-            frame.phase(gate)
+            frame.phase([place[qubit] for qubit in gate.qubits], gate.angle)
     rows = frame.rows
     # P has an X on a qubit after C exactly if it anticommutes with that qubit's C†ZC.
     swapped = (z | x << n for x, z, _ in rows[n:] + rows[:n])
@@ -53,7 +60,7 @@ def pauli_form(gates: list[Gate], n: int) -> PauliForm:
             vector = algebra.combine(operator[0] | operator[1] << n, columns)
             operators.append(vector)
             angles.append(angle if algebra.image(vector, rows) == operator else -angle)
-    return PauliForm(rows, columns, operators, angles)
+    return PauliForm(qubits, rows, columns, operators, angles)
 
 
 class _Frame:
@@ -66,26 +73,25 @@ class _Frame:
         self.angles: list[Angle] = []
         self.latest: dict[Pauli, int] = {}
 
-    def single(self, gate: Single) -> None:
-        qubit = gate.qubit
-        turns, clifford = _factors(gate.matrix)
+    def single(self, qubit: int, matrix: Matrix) -> None:
+        turns, clifford = _factors(matrix)
         for letter, angle in turns:
             self._rotate(self._row(qubit, letter), angle)
         x, z = (scaled(self._row(qubit, letter), power) for letter, power in clifford)
         self.rows[qubit], self.rows[self.n + qubit] = x, z
 
-    def phase(self, gate: Phase) -> None:
+    def phase(self, qubits: list[int], angle: Angle) -> None:
         rows, n = self.rows, self.n
-        if len(gate.qubits) == 1:
-            self._rotate(rows[n + gate.qubits[0]], gate.angle)
+        if len(qubits) == 1:
+            self._rotate(rows[n + qubits[0]], angle)
             return
-        a, b = gate.qubits
-        if gate.angle == 1.0:
+        a, b = qubits
+        if angle == 1.0:
             rows[a], rows[b] = times(rows[a], rows[n + b]), times(rows[b], rows[n + a])
         else:
-            self._rotate(times(rows[n + a], rows[n + b]), -gate.angle / 2)
-            self._rotate(rows[n + a], gate.angle / 2)
-            self._rotate(rows[n + b], gate.angle / 2)
+            self._rotate(times(rows[n + a], rows[n + b]), -angle / 2)
+            self._rotate(rows[n + a], angle / 2)
+            self._rotate(rows[n + b], angle / 2)
 
     def _row(self, qubit: int, letter: int) -> Pauli:
         if letter == Y:
@@ -123,7 +129,44 @@ def _as_letter(axis: Axis) -> tuple[int, int] | None:
 
 @lru_cache(maxsize=4096)
 def _factors(matrix: Matrix) -> _Factors:
-    """The fewest rotations that leave a Clifford."""
+    """The fewest rotations that leave a Clifford; the identity, if that takes no more.
+
+    A quarter turn split off a plain rotation would be deferred, and could then cost ebits.
+    """
+    turns, clifford = _up_to_a_clifford(matrix)
+    if turns and len(exact := _exactly(matrix)) <= len(turns):
+        return exact, ((X, 0), (Z, 0))
+    return turns, clifford
+
+
+def _exactly(matrix: Matrix) -> tuple[tuple[int, float], ...]:
+    """The fewest rotations whose product is the gate."""
+    sources = {letter: su2.carry(su2.inverse(matrix), AXES[letter]) for letter in (Z, X, Y)}
+    for letter, source in sources.items():
+        if _as_letter(source) == (letter, 0):
+            return ((letter, _angle_about(letter, matrix)),)
+    for last, first in permutations(sources, 2):
+        along, azimuth = _polar(sources[last], first)
+        if abs(along) <= 2 * NOISE:
+            angle = _polar(AXES[last], first)[1] - azimuth
+            rest = su2.product(matrix, su2.rotation(AXES[first], -angle))
+            return (first, angle), (last, _angle_about(last, rest))
+    return tuple(zip((Z, X, Z), su2.euler_angles(matrix)[::-1], strict=True))
+
+
+def _angle_about(letter: int, matrix: Matrix) -> float:
+    a, b = matrix
+    return 2 / pi * atan2({X: -b.imag, Y: b.real, Z: -a.imag}[letter], a.real)
+
+
+def _polar(axis: Axis, letter: int) -> tuple[float, float]:
+    """An axis's component along a letter, and its angle around that in half-turns."""
+    x, y, z = axis[0].real, axis[0].imag, axis[1]
+    along, first, second = {Z: (z, x, y), X: (x, y, z), Y: (y, z, x)}[letter]
+    return along, atan2(second, first) / pi
+
+
+def _up_to_a_clifford(matrix: Matrix) -> _Factors:
     turns: list[tuple[int, float]] = []
     for _ in range(4):
         back = su2.inverse(matrix)
@@ -141,13 +184,9 @@ def _first_rotation(axes: list[Axis], found: list[tuple[int, int] | None]) -> tu
     kept = next((letter[0] for letter in found if letter), 0)
     loose = [axis for axis, letter in zip(axes, found, strict=True) if not letter]
     for about in (kept,) if kept else (Z, X, Y):
-        for w, z in loose:
-            along, first, second = {
-                Z: (z, w.real, w.imag),
-                X: (w.real, w.imag, z),
-                Y: (w.imag, z, w.real),
-            }[about]
+        for axis in loose:
+            along, azimuth = _polar(axis, about)
             if kept or abs(along) <= 2 * NOISE:  # it can be turned onto a letter
-                return about, (0.25 - atan2(second, first) / pi) % 0.5 - 0.25
+                return about, (0.25 - azimuth) % 0.5 - 0.25
     w = max((w for w, _ in loose), key=abs)  # or else at least into a plane of two letters
     return Z, -phase(w) / pi

@@ -65,8 +65,8 @@ def find_route(
     weights = [(x | z).bit_count() for x, z, _ in form.rows]
     state, size = State(tuple(cuts), room, (), 0, 0, None), 0
     while True:
-        window = Window(form.operators[start : start + _WINDOW], tree, layout)
-        beam = _Beam(window, effort, start, total, limit)
+        window = Window(form.operators[start : start + _WINDOW], tree, layout, limit)
+        beam = _Beam(window, effort, start, total)
         last = start + window.size == total
         goal = window.size if last else window.size - _OVERLAP
         leaders = beam.run(_lifted(state, size, window), goal)
@@ -77,7 +77,7 @@ def find_route(
         state, size, start = best._replace(done=best.done >> goal), window.size, start + goal
     for best in islice(leaders, _WAYS_HOME):
         room = tuple(free + kept for free, kept in zip(best.room, reserve, strict=True))
-        if end := go_home(window, best._replace(room=room), weights, limit.ebits):
+        if end := go_home(window, best._replace(room=room), weights):
             return _route(tree, end)
     return None
 
@@ -106,15 +106,8 @@ def _route(tree: Tree, state: State) -> Route:
 
 
 class _Beam:
-    def __init__(
-        self,
-        window: Window,
-        effort: Effort,
-        start: int,
-        total: int,
-        limit: Limit,
-    ) -> None:
-        self.window, self.effort, self.limit = window, effort, limit
+    def __init__(self, window: Window, effort: Effort, start: int, total: int) -> None:
+        self.window, self.effort, self.limit = window, effort, window.limit
         self.start, self.total = start, total
         self.before = [vector & (1 << index) - 1 for index, vector in enumerate(window.vectors)]
         self.levels: dict[int, dict[tuple[int, ...], tuple[list[float], State]]] = {}

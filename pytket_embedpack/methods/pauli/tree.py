@@ -1,8 +1,10 @@
-"""A spanning tree of the network. Each of its edges cuts the qubits in two."""
+"""A tree in the network. Each of its edges cuts the qubits in two."""
 
 from collections.abc import Iterator
 
 from pytket_embedpack.layout import Layout, Routes, mask_of, members
+
+_MOST_HUBS = 12
 
 
 class Tree:
@@ -10,6 +12,7 @@ class Tree:
 
     Attributes:
         qpus: for each edge, the masks of the QPUs on its two sides.
+        reach: the mask of its QPUs. The others hold no qubit that matters.
         at: for each QPU, its edges, each with the side that the QPU is on.
         towards: for each QPU, every edge with the side that the QPU is on, the furthest first.
     """
@@ -20,6 +23,7 @@ class Tree:
         for child, parent in reversed(self.ends):
             below[parent] |= below[child]
         self.qpus = [(below[child], (1 << n_qpus) - 1 & ~below[child]) for child, _ in self.ends]
+        self.reach = mask_of(qpu for ends in self.ends for qpu in ends)
         self.at: list[list[tuple[int, int]]] = [[] for _ in range(n_qpus)]
         for edge, ends in enumerate(self.ends):
             for side, qpu in enumerate(ends):
@@ -52,19 +56,30 @@ def gathering_tree(routes: Routes, qpus: int) -> tuple[int, dict[int, int]] | No
     return None if root is None or parents is None else (root, parents)
 
 
-def spanning_trees(layout: Layout, most: int = 12) -> list[Tree]:
-    """Bushy trees and long ones, from the best-connected QPUs."""
+def spanning_trees(layout: Layout, qpus: int, *, pruned: bool = False) -> list[Tree]:
+    """Bushy trees and long ones that reach `qpus`; if `pruned`, no further than that takes."""
     routes, found = layout.routes, dict[frozenset[frozenset[int]], dict[int, int]]()
-    hubs = sorted(range(routes.n_qpus), key=lambda qpu: -routes.neighbours[qpu].bit_count())
-    for hub in hubs[:most]:
+
+    def merit(qpu: int) -> tuple[int, int]:
+        return qpus >> qpu & 1, (routes.neighbours[qpu] & qpus).bit_count()
+
+    for hub in sorted(members(routes.holders), key=merit, reverse=True)[:_MOST_HUBS]:
         for deep in (False, True):
-            parents = dict(_walk(layout, hub, deep))
-            if len(parents) == routes.n_qpus - 1:
+            parents = dict(_walk(layout, hub, deep, qpus))
+            if not qpus & ~mask_of([hub, *parents]):
+                parents = _pruned(parents, qpus, routes.n_qpus) if pruned else parents
                 found.setdefault(frozenset(map(frozenset, parents.items())), parents)
-    return [Tree(parents, routes.n_qpus) for parents in found.values()]
+    return [Tree(parents, routes.n_qpus) for parents in found.values() if parents]
 
 
-def _walk(layout: Layout, hub: int, deep: bool) -> Iterator[tuple[int, int]]:
+def _pruned(parents: dict[int, int], qpus: int, n_qpus: int) -> dict[int, int]:
+    """The edges that have some of `qpus` on both sides."""
+    sides = Tree(parents, n_qpus).qpus
+    edges = zip(parents.items(), sides, strict=True)
+    return dict(edge for edge, (below, above) in edges if below & qpus and above & qpus)
+
+
+def _walk(layout: Layout, hub: int, deep: bool, first: int) -> Iterator[tuple[int, int]]:
     seen, frontier = 1 << hub, [hub]
     while frontier:
         qpu = frontier[-1 if deep else 0]
@@ -72,7 +87,7 @@ def _walk(layout: Layout, hub: int, deep: bool) -> Iterator[tuple[int, int]]:
         if not new:
             frontier.remove(qpu)
             continue
-        child = (new & -new).bit_length() - 1
+        child = next(members(new & first or new))
         seen |= 1 << child
         frontier.append(child)
         yield child, qpu

@@ -13,7 +13,7 @@ from pytket_embedpack.program.gates import Gate
 from pytket_embedpack.program.lowering import lower
 from pytket_embedpack.program.simplify import simplify
 
-_BEAM_WORK = 300_000  # as `Search.work` counts it
+_BEAM_WORK = 300_000  # in blocks run, roughly
 _WIDEST = 48
 _PROMISING = 1.3  # a wide search seldom gains more than this over the narrowest
 
@@ -36,11 +36,12 @@ class Teleportation:
     def plan(self, layout: Layout, limit: float) -> Plan | None:
         """None if the link qubits are too few, or the plan would take over `limit` ebits."""
         search, n = Search(self.blocks, layout), len(layout.home)
-        best = search.run(1, Limit(_PROMISING * limit + 2, n))
+        narrow = Limit(_PROMISING * limit + 2, n)
+        best = search.run(1, narrow)
         if best is None:
             return None
-        width = min(_WIDEST, _BEAM_WORK // (1 + search.work))
+        width = min(_WIDEST, _BEAM_WORK // (1 + narrow.work))
         if width > 1:
-            wide = search.run(width, Limit(min(limit, best.ebits), n), 2 * _BEAM_WORK)
+            wide = search.run(width, Limit(min(limit, best.ebits), n, 3 * _BEAM_WORK))
             best = wide if wide and wide.ebits < best.ebits else best
         return replay(self.blocks, layout, best.trail) if best.ebits <= limit else None

@@ -28,11 +28,13 @@ class _Writer:
         self.plan = Plan("teleport", [], [0] * len(layout.names))
         self.entered = [0] * len(layout.home)  # the stages whose one-qubit gates are written
         self.log: list[int] = []
+        self.moved: set[int] = set()
         self.state = State.first(blocks, layout, self.log)
         self._write_log()
 
     def move(self, move: Move) -> None:
         self._spend(Teleport(move.qubit, move.qpu), move.qpu)
+        self.moved.add(move.qubit)
         self.state.move(*move)
         self._write_log()
 
@@ -57,7 +59,7 @@ class _Writer:
     def finish(self) -> Plan:
         for qubit, stages in enumerate(self.blocks.stages):
             self._enter(qubit, len(stages) - 1)
-        self.plan.steps.append(Settle(tuple(range(len(self.entered)))))
+        self.plan.steps.append(Settle({qubit: qubit for qubit in sorted(self.moved)}))
         return self.plan
 
     def _spend(self, step: Step, qpu: int) -> None:

@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Iterator
 from heapq import nsmallest
-from math import inf
 
 from pytket_embedpack.layout import FAR, Layout, mask_of, members
 from pytket_embedpack.methods.limit import Limit
@@ -19,7 +18,6 @@ class Search:
 
     def __init__(self, blocks: Blocks, layout: Layout) -> None:
         self.blocks, self.layout = blocks, layout
-        self.work = 0  # spent so far, in units of about two microseconds
         # A qubit can also move to a QPU with no link qubit, into a wire that was vacated.
         self.paths = [
             [self._path(a, b) for b in range(len(layout.names))] for a in range(len(layout.names))
@@ -29,7 +27,7 @@ class Search:
             blocks, layout, [[min(d, len(row)) for d in row] for row in distance]
         )
 
-    def run(self, width: int, limit: Limit, most_work: float = inf) -> State | None:
+    def run(self, width: int, limit: Limit) -> State | None:
         """The cheapest way found to run every block and go home."""
         total, best = len(self.blocks.blocks), None
         overhead = 4 + len(self.layout.home) // 4  # of copying and judging a state
@@ -38,13 +36,13 @@ class Search:
             ebits = min(levels)
             states = levels.pop(ebits)
             furthest = max(state.done for state in states)
-            if self.work > most_work or limit.rules_out(ebits, (furthest + 1) / (total + 1)):
+            if limit.rules_out(ebits, (furthest + 1) / (total + 1)):
                 break
             rate = (ebits + 2) / (furthest + 4)  # ebits for each block, so far
             for state in self._leaders(states, rate, width):
                 if state.done < total:
                     for child in self._children(state):
-                        self.work += 3 * (child.done - state.done) + overhead
+                        limit.work += 3 * (child.done - state.done) + overhead
                         levels.setdefault(child.ebits, []).append(child)
                 elif (end := self._go_home(state)) and (best is None or end.ebits < best.ebits):
                     best = end
@@ -66,8 +64,8 @@ class Search:
         """Each runs at least one more block."""
         for index in state.front()[:_FRONT]:
             pair = a, b = self.blocks.blocks[index].qubits
-            meetings = dict.fromkeys([state.at[a], *(self.paths[state.at[a]][state.at[b]] or ())])
-            for qpu in meetings:
+            way = [state.at[a], *(self.paths[state.at[a]][state.at[b]] or ())]
+            for qpu in dict.fromkeys([way[0], way[len(way) // 2], way[-1]]):
                 for halfway in self._routed(state, a, qpu, pair, _EVICTIONS):
                     yield from self._routed(halfway, b, qpu, pair, _EVICTIONS)
             yield from self._linked(state, a, b)
