@@ -58,8 +58,10 @@ def distribute(
         progress=progress,
     )
     with collector_paused():
-        job, plan = place_and_plan(Job.prepare(circuit, options, placement, network, pinned))
-        return job.result(plan)
+        # Nothing names the job or the plan, so they are freed before the collector wakes.
+        return Job.result(
+            *place_and_plan(Job.prepare(circuit, options, placement, network, pinned))
+        )
 
 
 def trade_off(

@@ -75,7 +75,7 @@ class PauliLinks:
     def _routes(self, layout: Layout, limit: float) -> Iterator[Route]:
         """Narrow searches show which tree and which habits deserve a wide one."""
         form, best, bound = self.form, None, _PROMISING * limit + 2
-        work = (_WORK + _WORK_A_ROTATION * len(form.operators)) * (
+        work: float = (_WORK + _WORK_A_ROTATION * len(form.operators)) * (
             1 if limit < inf else _UNRIVALLED
         )
         trees = self._likeliest_trees(layout)
