@@ -50,7 +50,10 @@ _ROTATIONS = {
 }
 _PAIR_ROTATIONS = {OpType.XXPhase: X_AXIS, OpType.YYPhase: Y_AXIS, OpType.ZZPhase: Z_AXIS}
 # Rz(α) Rx(β) Rz(γ), and a phase.
-_EULER_FORMS: dict[OpType, Callable[..., tuple[Angle, Angle, Angle, Angle]]] = {
+EULER_FORMS: dict[OpType, Callable[..., tuple[Angle, Angle, Angle, Angle]]] = {
+    OpType.Rx: lambda theta: (0.0, theta, 0.0, 0.0),
+    OpType.Ry: lambda theta: (0.5, theta, -0.5, 0.0),
+    OpType.Rz: lambda theta: (theta, 0.0, 0.0, 0.0),
     OpType.TK1: lambda alpha, beta, gamma: (alpha, beta, gamma, 0.0),
     OpType.U3: lambda theta, phi, lam: (phi + 0.5, theta, lam - 0.5, (phi + lam) / 2),
     OpType.U2: lambda phi, lam: (phi + 0.5, 0.5, lam - 0.5, (phi + lam) / 2),
@@ -62,10 +65,10 @@ _CONTROLLED |= {OpType.CS, OpType.CSdg}
 
 def convert(kind: OpType, width: int, angles: list[Angle]) -> Template | None:
     """The template of a named gate, or None where pytket must first take it apart."""
-    if kind in _EULER_FORMS:
-        return _euler(*_EULER_FORMS[kind](*angles))
     if kind in _ROTATIONS:
         return _controlled(width, _ROTATIONS[kind], angles[0], 0.0)
+    if kind in EULER_FORMS:
+        return _euler(*EULER_FORMS[kind](*angles))
     if kind in _PAULI_GATES:
         return _controlled(width, _PAULI_GATES[kind], 1.0, 0.5)
     if kind in (OpType.U1, OpType.CU1):
@@ -75,7 +78,7 @@ def convert(kind: OpType, width: int, angles: list[Angle]) -> Template | None:
     if kind == OpType.PhaseGadget and width == 2:
         return _pair_rotation(Z_AXIS, angles[0])
     if kind in (OpType.TwinPhasedX, OpType.NPhasedX):
-        each = _euler(*_EULER_FORMS[OpType.PhasedX](*angles))
+        each = _euler(*EULER_FORMS[OpType.PhasedX](*angles))
         return sequence([Call(each, (qubit,)) for qubit in range(width)])
     if kind in (OpType.PhasedXX, OpType.AAMS):
         return _turned(_pair_rotation(X_AXIS, angles[0]), angles[1], angles[-1])

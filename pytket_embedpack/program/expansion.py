@@ -31,19 +31,20 @@ class Expansion:
     def add(self, template: Template, wires: Sequence[int]) -> None:
         """Append `template`, acting on `wires`."""
         append, wire = self.gates.append, wires.__getitem__
+        as_they_are = type(wires) is range and wires.start == 0
         if type(template.phase) is float:
             self._numeric_phase = (self._numeric_phase + template.phase) % 2
         else:
             self._symbolic_phases.append(template.phase)
         for item in template.items:
             if type(item) is Single:
-                append(Single(wires[item.qubit], item.matrix))
+                append(item if as_they_are else Single(wires[item.qubit], item.matrix))
             elif type(item) is Phase:
                 append(Phase(tuple(map(wire, item.qubits)), item.angle))
             elif type(item) is Opaque:
                 append(Opaque(item.op, tuple(map(wire, item.wires))))
             elif type(item) is Call:
-                inner = item.wires if type(wires) is range else tuple(map(wire, item.wires))
+                inner = item.wires if as_they_are else tuple(map(wire, item.wires))
                 if item.condition:
                     self.add_conditioned(item.template, inner, _mapped(item.condition, wires))
                 else:

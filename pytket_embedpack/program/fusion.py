@@ -30,7 +30,7 @@ def find_fusions(segments: Segments) -> list[Fusion]:
     """Pairs that can be fused; no two share a CZ or a rotation."""
     signs: dict[tuple[int, int], int] = {}
     for index, gate in enumerate(segments.gates):
-        if isinstance(gate, Phase) and len(gate.qubits) == 2 and is_sign(gate):
+        if type(gate) is Phase and len(gate.qubits) == 2 and is_sign(gate):
             a, b = segments.of_gate[index]
             signs[a, b] = signs[b, a] = index
     fusions, used, following = [], set[int](), segments.following

@@ -12,9 +12,17 @@ from pytket.unit_id import UnitID
 
 from pytket_embedpack.errors import CircuitError, LimitError
 from pytket_embedpack.limits import MAX_BITS, MAX_GATES, MAX_NESTING, MAX_QUBITS
-from pytket_embedpack.program.conversion import Call, Template, convert, from_unitary, sequence
+from pytket_embedpack.program.conversion import (
+    EULER_FORMS,
+    Call,
+    Template,
+    convert,
+    from_unitary,
+    sequence,
+)
 from pytket_embedpack.program.expansion import Expansion
-from pytket_embedpack.program.gates import Angle, Opaque, Program
+from pytket_embedpack.program.gates import Angle, Gate, Opaque, Program, Single
+from pytket_embedpack.program.su2 import from_euler
 
 _PASSED_THROUGH = {
     OpType.__members__[name]
@@ -26,7 +34,6 @@ _PASSED_THROUGH = {
 }
 _HOLD_USER_ANGLES = {OpType.CircBox, OpType.CustomGate, OpType.ConjugationBox, OpType.PauliExpBox}
 _HOLD_USER_ANGLES |= {OpType.PauliExpPairBox, OpType.PauliExpCommutingSetBox}
-_COMMON_ROTATIONS = {OpType.Rx, OpType.Ry, OpType.Rz, OpType.TK1, OpType.U3, OpType.CU1}
 _ANY_WIDTH = {OpType.CnX, OpType.CnY, OpType.CnZ}
 _REMEMBERED_GATES = 4096
 _REMEMBERED_BOXES = 4  # of one name and width
@@ -84,32 +91,40 @@ class Reader:
         if circuit.has_implicit_wireswaps:
             circuit = circuit.copy()
             circuit.replace_implicit_wire_swaps()
-        calls: list[Call] = []
-        fixed, number, size = self._fixed, wire.__getitem__, 0
+        items: list[Gate | Call] = []
+        fixed, number = self._fixed, wire.__getitem__
+        size, nesting, phase = 1, 0, 0.0
         commands = circuit.get_commands()
         commands.reverse()
         while commands:  # popping frees each command as soon as it is read
             command = commands.pop()
             op = command.op
+            kind = op.type
+            template = fixed.get(kind)
+            if template is None and kind in EULER_FORMS:
+                # These seldom repeat, so a template for each would only cost time.
+                alpha, beta, gamma, shift = EULER_FORMS[kind](*self._angles(op.params, kind))
+                if type(alpha) is type(beta) is type(gamma) is float:
+                    items.append(Single(wire[command.args[0]], from_euler(alpha, beta, gamma)))
+                    size, phase = size + 1, (phase + shift) % 2
+                    continue
             try:
                 wires = tuple(map(number, command.args))
             except KeyError:
                 wires = tuple(wire.setdefault(unit, len(wire)) for unit in command.args)
-            kind = op.type
-            if (template := fixed.get(kind)) is not None:
-                call = Call(template, wires)
-            elif kind in _COMMON_ROTATIONS:
-                call = Call(self._gate(kind, op.params, len(wires)), wires)
-            else:
+            if template is None:
                 call = self._call(op, wires)
-            calls.append(call)
+                nesting = max(nesting, call.template.nesting)
+            else:
+                call = Call(template, wires)
+            items.append(call)
             size += call.template.size
             if size > MAX_GATES:
                 raise LimitError(
                     f"the circuit has over {MAX_GATES} gates once its boxes are expanded; "
                     "split it into parts"
                 )
-        return sequence(calls, _checked(circuit.phase, "the global phase"))
+        return Template(items, phase + _checked(circuit.phase, "the global phase"), size, nesting)
 
     def _call(self, op: Op, wires: tuple[int, ...]) -> Call:
         tested: list[tuple[int, int]] = []
