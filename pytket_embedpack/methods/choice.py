@@ -15,7 +15,7 @@ from pytket_embedpack.methods.teleport import Teleportation
 from pytket_embedpack.program.gates import Gate, Phase
 from pytket_embedpack.program.stretches import at_changes, at_fences, excess, is_unitary
 
-_FEW = 3  # non-local gates; fewer cannot be served for less than packing takes
+_FEW = 3  # non-local gates; with fewer, a search seldom beats packing
 _LONG = 8  # non-local gates; a shorter stretch does not pay for being cut off
 
 
@@ -55,6 +55,7 @@ class Chooser:
     def __init__(self, gates: list[Gate], layout: Layout, ebit_cost: float, seed: int) -> None:
         self.ebit_cost, self.seed, self.n_qubits = ebit_cost, seed, len(layout.home)
         self.stretches = [Stretch(part) for part in at_fences(gates, layout.n_wires) if part]
+        self._unitary = [stretch for stretch in self.stretches if is_unitary(stretch.gates[0])]
 
     def cost(self, plan: Plan) -> float:
         """What "auto" minimises."""
@@ -63,13 +64,12 @@ class Chooser:
     @cached_property
     def unitary_part(self) -> Stretch:
         """All the unitary gates as one stretch, to judge placements by."""
-        parts = [stretch for stretch in self.stretches if is_unitary(stretch.gates[0])]
+        parts = self._unitary
         return parts[0] if len(parts) == 1 else Stretch([g for part in parts for g in part.gates])
 
     def is_mixed(self) -> bool:
         """Whether there are several unitary stretches, which different methods might win."""
-        parts = [stretch for stretch in self.stretches if is_unitary(stretch.gates[0])]
-        return sum(len(at_changes(part.gates, self.n_qubits)) for part in parts) > 1
+        return sum(len(at_changes(part.gates, self.n_qubits)) for part in self._unitary) > 1
 
     def by_pauli_links(self, layout: Layout, limit: float = inf) -> Plan | None:
         """Pauli links wherever they fit, and packing elsewhere."""

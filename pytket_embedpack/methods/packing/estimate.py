@@ -7,12 +7,11 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from pytket_embedpack.layout import Layout
+from pytket_embedpack.methods.packing.forms import segmented
 from pytket_embedpack.placing.pairs import Weights, distances
 from pytket_embedpack.program.fusion import find_fusions, fuse
 from pytket_embedpack.program.gates import Gate, Phase
 from pytket_embedpack.program.lowering import lower
-from pytket_embedpack.program.segments import Segments
-from pytket_embedpack.program.simplify import simplify
 
 _SCALE = 720  # whole numbers keep ties the same on every machine
 _TIE_BREAK = 120
@@ -25,11 +24,9 @@ class Estimate:
     """
 
     def __init__(self, gates: list[Gate], layout: Layout) -> None:
-        gates = simplify(lower(gates)[0], layout.n_wires)[0]
-        segments = Segments(gates, layout.n_wires)
+        gates, segments = segmented(lower(gates)[0], layout)
         if fusions := find_fusions(segments):
-            fused = simplify(fuse(gates, segments, fusions), layout.n_wires)[0]
-            segments = Segments(fused, layout.n_wires)
+            segments = segmented(fuse(gates, segments, fusions), layout)[1]
         pairs = [
             of_gate[:2]
             for gate, of_gate in zip(segments.gates, segments.of_gate, strict=True)

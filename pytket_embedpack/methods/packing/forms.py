@@ -20,7 +20,7 @@ def forms(gates: list[Gate], layout: Layout) -> Iterator[Packets]:
     keeps multi-controlled gates whole, and has one gate for each ZZ rotation, so more commutes.
     """
     has_wide = any(type(gate) is Phase and len(gate.qubits) > 2 for gate in gates)
-    simplified, segments = _segmented(lower(gates)[0] if has_wide else gates, layout)
+    simplified, segments = segmented(lower(gates)[0] if has_wide else gates, layout)
     plain = _checked_packets(segments, layout)
     yield plain
     if not plain.sides:
@@ -28,17 +28,18 @@ def forms(gates: list[Gate], layout: Layout) -> Iterator[Packets]:
     home = layout.home
     if has_wide:
         whole = lower(gates, keep=lambda gate: len({home[qubit] for qubit in gate.qubits}) < 3)[0]
-        simplified, segments = _segmented(whole, layout)
+        simplified, segments = segmented(whole, layout)
     fusions = find_fusions(segments)
     removed = sum(home[fusion.control] != home[fusion.target] for fusion in fusions)
     if fusions and (len(segments.gates) < _ALWAYS_FUSED or 4 * removed >= len(plain.sides)):
-        segments = _segmented(fuse(simplified, segments, fusions), layout)[1]
+        segments = segmented(fuse(simplified, segments, fusions), layout)[1]
     elif not has_wide:
         return
     yield _checked_packets(segments, layout)
 
 
-def _segmented(gates: list[Gate], layout: Layout) -> tuple[list[Gate], Segments]:
+def segmented(gates: list[Gate], layout: Layout) -> tuple[list[Gate], Segments]:
+    """The gates simplified, and their segments."""
     simplified = simplify(gates, layout.n_wires)[0]
     return simplified, Segments(simplified, layout.n_wires)
 
